@@ -1,0 +1,125 @@
+//! One cheap check for fuel, memory and Ctrl-C, shared by every loop that a user can make long.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use super::{depth, memory};
+
+/// What one command may spend. Zero is no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Rewrites, unfoldings and comparisons of two heads.
+    pub fuel: u64,
+    /// Mebibytes, on top of what was in use when the command began.
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { fuel: 500_000_000, memory: 4096 }
+    }
+}
+
+/// Why work stopped before it had an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Fuel,
+    Memory,
+    Interrupt,
+    /// The allowance of [`Budget::allowing`] is spent. The command goes on.
+    Allowance,
+}
+
+/// What other threads may see of, and do to, the running command.
+#[derive(Default)]
+pub struct Monitor {
+    pub interrupted: AtomicBool,
+    pub steps: AtomicU64,
+}
+
+/// How much work is done between two looks at memory and the interrupt flag.
+const STRIDE: u64 = 2048;
+
+pub struct Budget {
+    fuel: u64,
+    ceiling: isize,
+    monitor: Arc<Monitor>,
+    steps: Cell<u64>,
+    allowance: Cell<u64>,
+    next_look: Cell<u64>,
+    polls: Cell<u64>,
+}
+
+impl Budget {
+    pub fn new(limits: Limits, monitor: Arc<Monitor>) -> Budget {
+        // What an earlier command left behind does not count as memory in use.
+        depth::sweep(|| !monitor.interrupted.load(Relaxed));
+        let unlimited = |limit| if limit == 0 { u64::MAX } else { limit };
+        let bytes = unlimited(limits.memory).saturating_mul(1 << 20);
+        Budget {
+            fuel: unlimited(limits.fuel),
+            ceiling: memory::in_use().saturating_add_unsigned(bytes as usize),
+            monitor,
+            steps: Cell::new(0),
+            allowance: Cell::new(u64::MAX),
+            next_look: Cell::new(0),
+            polls: Cell::new(STRIDE - 1),
+        }
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    /// Pays for one step of computation.
+    #[inline(always)]
+    pub fn step(&self) -> Result<(), Limit> {
+        let steps = self.steps.get() + 1;
+        self.steps.set(steps);
+        if steps > self.next_look.get() { self.settle(steps) } else { Ok(()) }
+    }
+
+    /// For a loop that is bounded by what it reads or builds, and so needs no fuel.
+    #[inline(always)]
+    pub fn poll(&self) -> Result<(), Limit> {
+        let polls = self.polls.get() + 1;
+        self.polls.set(polls);
+        if polls.is_multiple_of(STRIDE) { self.look() } else { Ok(()) }
+    }
+
+    /// Runs `work` that can be given up, stopping it with [`Limit::Allowance`] after `steps`.
+    pub fn allowing<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
+        let outer = self.allowance.get();
+        self.allowance.set(outer.min(self.steps().saturating_add(steps)));
+        self.next_look.set(self.next_look.get().min(self.allowance.get()));
+        let result = work();
+        self.allowance.set(outer);
+        result
+    }
+
+    #[cold]
+    fn settle(&self, steps: u64) -> Result<(), Limit> {
+        if steps > self.fuel {
+            return Err(Limit::Fuel);
+        }
+        if steps > self.allowance.get() {
+            return Err(Limit::Allowance);
+        }
+        self.monitor.steps.store(steps, Relaxed);
+        self.look()?;
+        self.next_look.set((steps + STRIDE).min(self.fuel).min(self.allowance.get()));
+        Ok(())
+    }
+
+    /// Frees what was abandoned, then looks at the interrupt flag and at memory.
+    #[cold]
+    pub fn look(&self) -> Result<(), Limit> {
+        let interrupted = || self.monitor.interrupted.load(Relaxed);
+        depth::sweep(|| !interrupted());
+        if interrupted() {
+            return Err(Limit::Interrupt);
+        }
+        if memory::in_use() > self.ceiling { Err(Limit::Memory) } else { Ok(()) }
+    }
+}

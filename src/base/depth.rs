@@ -1,0 +1,80 @@
+//! Living with terms that are millions deep: stacks that grow, and freeing that does not recurse.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
+
+use super::memory;
+
+/// Room for the frames between two calls of [`deep`], a cascade of drops included.
+const RED_ZONE: usize = 256 << 10;
+const SEGMENT: usize = 16 << 20;
+
+/// Runs one level of a recursion over a user's term, on a new stack if this one is nearly full.
+#[inline(always)]
+pub fn deep<T>(work: impl FnOnce() -> T) -> T {
+    match stacker::remaining_stack() {
+        Some(room) if room >= RED_ZONE => work(),
+        _ => on_a_new_stack(work),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn on_a_new_stack<T>(work: impl FnOnce() -> T) -> T {
+    memory::tally(SEGMENT as isize);
+    let result = stacker::grow(SEGMENT, work);
+    memory::tally(-(SEGMENT as isize));
+    result
+}
+
+/// How deep one drop may cascade before the rest is left for [`sweep`].
+const CASCADE: u32 = 96;
+
+type Litter = Vec<Box<dyn Any>>;
+
+thread_local! {
+    static DROPPING: Cell<u32> = const { Cell::new(0) };
+    static LITTER: RefCell<ManuallyDrop<Litter>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
+}
+
+/// Bounds the recursion in dropping a recursive type. It must be the type's *last* field, and the
+/// type's `Drop` must call [`Cascade::descend`]: the level is left when this field is dropped,
+/// after the children.
+#[derive(Default)]
+pub struct Cascade(());
+
+impl Cascade {
+    /// Enters a level. If it is too deep, `children` moves the children out to be freed later.
+    #[inline(always)]
+    pub fn descend<T: 'static>(&self, children: impl FnOnce() -> T) {
+        let level = DROPPING.get();
+        DROPPING.set(level + 1);
+        if level >= CASCADE {
+            abandon(children());
+        }
+    }
+}
+
+impl Drop for Cascade {
+    #[inline(always)]
+    fn drop(&mut self) {
+        DROPPING.set(DROPPING.get() - 1);
+    }
+}
+
+/// Leaves something to be freed by a later [`sweep`].
+#[cold]
+pub fn abandon(litter: impl Any) {
+    LITTER.with_borrow_mut(|heap| heap.push(Box::new(litter)));
+}
+
+/// Frees what was abandoned, for as long as `go_on` allows: freeing gigabytes takes a while, and
+/// Ctrl-C should not wait for it.
+pub fn sweep(go_on: impl Fn() -> bool) {
+    while go_on()
+        && let Some(litter) = LITTER.with_borrow_mut(|heap| heap.pop())
+    {
+        drop(litter);
+    }
+}

@@ -1,0 +1,72 @@
+//! Interned names: copied and compared as integers, equal when their NFC spellings are.
+
+use std::cell::RefCell;
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+use super::text::visible;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Name(u32);
+
+struct Table {
+    names: FxHashMap<&'static str, Name>,
+    spellings: Vec<&'static str>,
+}
+
+thread_local! {
+    static TABLE: RefCell<Table> = RefCell::new(Table {
+        names: FxHashMap::from_iter([("_", Name::BLANK)]),
+        spellings: vec!["_"],
+    });
+}
+
+impl Name {
+    /// `_`, by custom the name of a variable that is not used.
+    pub const BLANK: Name = Name(0);
+
+    #[inline]
+    pub fn new(text: &str) -> Name {
+        TABLE.with_borrow_mut(|table| match table.names.get(text) {
+            Some(name) => *name,
+            None => table.add(text),
+        })
+    }
+
+    pub fn as_str(self) -> &'static str {
+        TABLE.with_borrow(|table| table.spellings[self.0 as usize])
+    }
+}
+
+impl Table {
+    #[cold]
+    fn add(&mut self, text: &str) -> Name {
+        let text: &'static str = String::from(text).leak();
+        let spelling = match text.is_ascii() || unicode_normalization::is_nfc(text) {
+            true => text,
+            false => text.nfc().collect::<String>().leak(),
+        };
+        let next = Name(self.spellings.len() as u32);
+        let name = *self.names.entry(spelling).or_insert(next);
+        if name == next {
+            self.spellings.push(spelling);
+        }
+        self.names.insert(text, name);
+        name
+    }
+}
+
+/// Safe for a terminal: a control character in a name is shown as its picture.
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&visible(self.as_str()))
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}

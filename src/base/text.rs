@@ -1,0 +1,58 @@
+//! Making a user's text fit for a terminal.
+
+use std::borrow::Cow;
+
+/// Whether a terminal would obey the character instead of showing it.
+pub fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// A visible stand-in for a control character; any other character is itself.
+pub fn picture(c: char) -> char {
+    match c {
+        '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or('\u{fffd}'),
+        _ if is_control(c) => '\u{fffd}',
+        _ => c,
+    }
+}
+
+/// The text with its control characters, but not its line ends, replaced by their pictures.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    if !text.contains(|c| c != '\n' && is_control(c)) {
+        return Cow::Borrowed(text);
+    }
+    let shown = |c| match c {
+        '\n' => c,
+        '\t' => ' ',
+        _ => picture(c),
+    };
+    text.chars().map(shown).collect()
+}
+
+/// At most `limit` characters of the text, with an ellipsis if some were cut.
+pub fn clip(text: &str, limit: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(limit) {
+        Some((cut, _)) => Cow::Owned(format!("{}…", &text[..cut])),
+        None => Cow::Borrowed(text),
+    }
+}
+
+/// `1 goal`, `2 goals`.
+pub fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length = word.chars().count();
+    let tolerance = length.min(12) / 3;
+    let lower = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|other| length <= 64 && other.chars().count().abs_diff(length) <= tolerance)
+        .filter(|other| *other != word)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min()
+        .map(|(_, other)| other)
+}

@@ -1,0 +1,77 @@
+//! What a command that only looks at the theory needs to hand.
+
+use bumpalo::Bump;
+
+use crate::base::{Budget, Limits, Name};
+use crate::kernel::observe::Observer;
+use crate::kernel::{Checker, Context, Framework, Level, Machine, Reading, Term, Value};
+use crate::print::Printer;
+use crate::report::{Fault, Reporter};
+use crate::scope::{Resolver, Scope};
+use crate::syntax::lexical::skip;
+use crate::syntax::{Expected, Layout, Parser};
+
+/// A theory as seen from one place, the budget of the running command, and how to print.
+#[derive(Clone, Copy)]
+pub struct Desk<'a> {
+    pub printer: Printer<'a>,
+    pub budget: &'a Budget,
+    pub limits: Limits,
+    pub framework: Framework,
+}
+
+/// A context, with the names by which the user sees and mentions its variables.
+#[derive(Clone, Default)]
+pub struct Locals {
+    pub context: Context,
+    pub names: Vec<Name>,
+}
+
+impl<'a> Desk<'a> {
+    pub fn scope(&self) -> Scope<'a> {
+        self.printer.scope
+    }
+
+    pub fn reporter(&self) -> Reporter<'a> {
+        Reporter::new(self.printer, self.limits, self.framework)
+    }
+
+    pub fn machine(&self) -> Machine<'a> {
+        Machine::new(self.scope().theory, self.budget)
+    }
+
+    pub fn checker<O: Observer>(&self, locals: &Locals, observer: O) -> Checker<'a, O> {
+        let mut checker = Checker::new(self.scope().theory, self.budget, self.framework, observer);
+        checker.context = locals.context.clone();
+        checker
+    }
+
+    pub fn resolver(&self, locals: &Locals) -> Resolver<'a> {
+        let mut resolver = Resolver::new(self.scope(), self.budget);
+        for (name, local) in locals.names.iter().zip(locals.context.locals()) {
+            resolver.push(Some(*name), local.arity());
+        }
+        resolver
+    }
+
+    /// Reads the one term that a text holds after `start`.
+    pub fn read_term(
+        &self,
+        text: &str,
+        start: usize,
+        resolver: &mut Resolver,
+    ) -> Result<Term, Fault> {
+        let (arena, scope) = (Bump::new(), self.scope());
+        let parser = Parser::new(text, &arena, &scope, self.budget, Layout::Free);
+        let (expr, end) = parser.read_term(start)?;
+        if !skip(&text[end..]).is_empty() {
+            return Err(parser.error_at(end, Expected::Thing("the end of the term")).into());
+        }
+        Ok(resolver.term(&expr)?)
+    }
+
+    /// Reads a value back, but no more of it than would be printed.
+    pub fn quote(&self, value: Value, depth: Level, reading: Reading) -> Result<Term, Fault> {
+        Ok(self.machine().quote_some(value, depth, reading, self.printer.limit)?)
+    }
+}

@@ -1,0 +1,172 @@
+//! Contexts: the variables and metavariables in scope, with their sorts and values.
+
+use std::rc::Rc;
+
+use super::eval::{Halt, Machine};
+use super::quote::{Reading, variables};
+use super::term::{Index, Level, Premise};
+use super::value::{Env, Head, Value};
+use crate::base::Name;
+
+#[derive(Clone)]
+pub struct Context {
+    locals: Vec<Local>,
+    env: Env,
+}
+
+#[derive(Clone)]
+pub struct Local {
+    pub name: Name,
+    pub typing: Typing,
+}
+
+#[derive(Clone)]
+pub enum Typing {
+    /// `x : T`
+    Variable(Value),
+    /// `m{Δ} : T`, with the environment that the premise is read in.
+    Metavariable(Rc<Premise>, Env),
+    /// Something that values may mention but the term being checked cannot.
+    Untyped,
+}
+
+impl Local {
+    /// How many arguments it takes.
+    pub fn arity(&self) -> usize {
+        if let Typing::Metavariable(premise, _) = &self.typing { premise.binders.len() } else { 0 }
+    }
+}
+
+/// A context to go back to.
+pub struct Mark(usize, Env);
+
+impl Default for Context {
+    fn default() -> Context {
+        Context { locals: Vec::new(), env: Env::EMPTY }
+    }
+}
+
+impl Context {
+    pub fn depth(&self) -> Level {
+        Level::of(self.locals.len())
+    }
+
+    pub fn env(&self) -> &Env {
+        &self.env
+    }
+
+    pub fn locals(&self) -> &[Local] {
+        &self.locals
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        self.locals.iter().map(|local| local.name).collect()
+    }
+
+    pub fn lookup(&self, index: Index) -> &Local {
+        &self.locals[index.level(self.depth()).get()]
+    }
+
+    #[inline]
+    pub fn define(&mut self, name: Name, typing: Typing, value: Value) {
+        self.locals.push(Local { name, typing });
+        self.env = self.env.with(value);
+    }
+
+    /// `Γ, x : T`. Returns `x`.
+    #[inline]
+    pub fn bind(&mut self, name: Name, sort: Value) -> Value {
+        let variable = Value::variable(Head::Var(self.depth()));
+        self.define(name, Typing::Variable(sort), variable.clone());
+        variable
+    }
+
+    /// `Θ, m{Δ} : T`
+    pub fn bind_premise(&mut self, premise: &Rc<Premise>) {
+        let value = Value::metavariable(Head::Var(self.depth()), &premise.binder_names());
+        self.define(premise.name, Typing::Metavariable(premise.clone(), self.env.clone()), value);
+    }
+
+    pub fn bind_untyped(&mut self, name: Name, binders: &[Name]) {
+        self.define(name, Typing::Untyped, Value::metavariable(Head::Var(self.depth()), binders));
+    }
+
+    /// Binds the variables of a premise that is read in `env`, and returns its sort under them.
+    #[inline]
+    pub fn enter(
+        &mut self,
+        machine: &Machine,
+        premise: &Premise,
+        names: &[Name],
+        env: &Env,
+    ) -> Value {
+        let mut env = env.clone();
+        for (name, (_, sort)) in names.iter().zip(&premise.binders) {
+            env = env.with(self.bind(*name, machine.delay(sort, &env)));
+        }
+        machine.delay(&premise.sort, &env)
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark(self.locals.len(), self.env.clone())
+    }
+
+    #[inline]
+    pub fn rewind(&mut self, Mark(len, env): Mark) {
+        self.locals.truncate(len);
+        self.env = env;
+    }
+
+    /// The context as terms, for showing. Only the innermost `most` entries get their sorts.
+    pub fn site(&self, machine: &mut Machine, most: usize, size: usize) -> Result<Site, Halt> {
+        let depth = self.depth();
+        let typed =
+            self.locals.iter().enumerate().filter(|(_, l)| !matches!(l.typing, Typing::Untyped));
+        let omitted = typed.clone().count().saturating_sub(most);
+        let mut entries = Vec::new();
+        for (level, Local { name, typing }) in typed.skip(omitted) {
+            let premise = match typing {
+                Typing::Metavariable(premise, env) => {
+                    machine.quote_premise(premise, env, depth, size)?
+                }
+                Typing::Variable(sort) => {
+                    let sort = machine.quote_some(sort.clone(), depth, Reading::Written, size)?;
+                    Premise { name: *name, binders: Vec::new(), sort }
+                }
+                Typing::Untyped => continue,
+            };
+            entries.push((Level::of(level), premise));
+        }
+        Ok(Site { names: self.names(), entries, omitted })
+    }
+}
+
+/// A context that has been read back. Every entry is in the scope of all the names.
+#[derive(Clone, Default)]
+pub struct Site {
+    pub names: Vec<Name>,
+    pub entries: Vec<(Level, Premise)>,
+    pub omitted: usize,
+}
+
+impl Machine<'_> {
+    /// A premise that is read in `env`, as it stands in a scope of size `depth`.
+    pub fn quote_premise(
+        &mut self,
+        premise: &Premise,
+        env: &Env,
+        depth: Level,
+        size: usize,
+    ) -> Result<Premise, Halt> {
+        let (mut env, mut binders) = (env.clone(), Vec::new());
+        for ((name, sort), variable) in premise.binders.iter().zip(variables(depth, usize::MAX)) {
+            let (sort, inside) = (self.delay(sort, &env), depth.plus(binders.len()));
+            binders.push((*name, self.quote_some(sort, inside, Reading::Written, size)?));
+            env = env.with(variable);
+        }
+        let (sort, inside) = (self.delay(&premise.sort, &env), depth.plus(binders.len()));
+        let sort = self.quote_some(sort, inside, Reading::Written, size)?;
+        Ok(Premise { name: premise.name, binders, sort })
+    }
+}

@@ -1,0 +1,115 @@
+//! Adding typing rules and definitions: the paper's well-typed theories.
+
+use std::rc::Rc;
+
+use super::check::{Checker, Framework};
+use super::error::{Error, Problem, Result};
+use super::observe::{Hypotheses, Observer};
+use super::pattern::Grammar;
+use super::quote::Reading;
+use super::term::{Premise, Symbol, Term};
+use super::theory::{Declaration, Equalities, Role, Theory};
+use super::validity::rigid;
+use crate::base::{Budget, Span};
+
+impl Theory {
+    /// Checks a declaration and adds it. After an error the theory is as it was.
+    pub fn declare(
+        &mut self,
+        declaration: &Declaration,
+        framework: Framework,
+        budget: &Budget,
+    ) -> Result<Symbol> {
+        let mut checker = Checker::new(self, budget, framework, ());
+        let sort = checker.check_declaration(declaration)?;
+        if let Role::Constructor { equalities, .. } = &declaration.role {
+            let Checker { machine, context, .. } = checker;
+            let mut checker =
+                Checker { machine, context, framework, observer: Hypotheses::default() };
+            equalities.iter().try_for_each(|group| checker.check_equality_premises(group))?;
+        }
+        if let Some(pattern) = declaration.pattern() {
+            self.check_pattern(declaration, pattern)?;
+        }
+        Ok(self.push_declaration(Declaration { sort, ..declaration.clone() }))
+    }
+
+    /// The erased arguments can be recovered from the sort, whatever it is convertible to.
+    fn check_pattern(&self, declaration: &Declaration, pattern: &Term) -> Result<()> {
+        let binds = declaration.erased.len();
+        let mut scope: Vec<_> = declaration.premises().map(|premise| premise.name).collect();
+        if declaration.is_destructor() {
+            scope.truncate(binds);
+        }
+        let grammar = Grammar { theory: self, scope: &scope, binds, destructors: false };
+        grammar
+            .check(pattern)
+            .map_err(|(flaw, span)| Error::new(Problem::RulePattern(flaw), span))?;
+        rigid::check_rule(self, declaration)
+    }
+}
+
+impl<O: Observer> Checker<'_, O> {
+    /// Checks the premises, the sort and any body, and leaves the premises in the context.
+    /// Returns the sort, which for a definition may have been inferred.
+    pub fn check_declaration(&mut self, declaration: &Declaration) -> Result<Option<Term>> {
+        declaration.premises().try_for_each(|premise| self.check_premise(premise))?;
+        if let Some(sort) = &declaration.sort {
+            self.check_sort(sort)?;
+        }
+        match (&declaration.role, &declaration.sort) {
+            (Role::Definition { body }, Some(sort)) => self.check(body, &self.value(sort))?,
+            (Role::Definition { body }, None) => {
+                let (sort, depth) = (self.infer(body)?, self.context.depth());
+                return Ok(Some(self.machine.quote(sort, depth, Reading::Written)?));
+            }
+            _ => {}
+        }
+        Ok(declaration.sort.clone())
+    }
+
+    /// Checks that `m{Δ} : T` is well formed, and adds it to the context.
+    pub fn check_premise(&mut self, premise: &Rc<Premise>) -> Result<()> {
+        let outer = self.context.mark();
+        for (name, sort) in &premise.binders {
+            self.check_sort(sort)?;
+            self.context.bind(*name, self.value(sort));
+        }
+        self.check_sort(&premise.sort)?;
+        self.context.rewind(outer);
+        self.context.bind_premise(premise);
+        Ok(())
+    }
+}
+
+impl Checker<'_, Hypotheses> {
+    /// Both sides of each equality are well typed. A later equality may be so only given the
+    /// earlier ones, as in `(A, a = B, b)`; Cons compares them in the same order.
+    fn check_equality_premises(
+        &mut self,
+        Equalities { left, right, telescope }: &Equalities,
+    ) -> Result<()> {
+        if left.len() != right.len()
+            || telescope.as_ref().is_some_and(|sorts| sorts.len() != left.len())
+        {
+            return Err(Error::new(Problem::Malformed, Span::NONE));
+        }
+        if let Some(telescope) = telescope {
+            let outer = self.context.mark();
+            telescope.iter().try_for_each(|premise| self.check_premise(premise))?;
+            self.context.rewind(outer);
+            self.check_arguments(left, telescope, self.context.env().clone())?;
+            self.check_arguments(right, telescope, self.context.env().clone())?;
+        }
+        for (left, right) in left.iter().zip(right) {
+            if telescope.is_none() {
+                self.check_alike(left, right)?;
+            }
+            let (left, right) = (self.value(left), self.value(right));
+            if !left.is_closure() {
+                self.observer.0.push((left, right));
+            }
+        }
+        Ok(())
+    }
+}

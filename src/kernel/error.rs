@@ -1,0 +1,217 @@
+//! What the kernel rejects, as data. Wording it is the job of the `report` layer.
+
+use std::rc::Rc;
+
+use super::context::{Context, Site};
+use super::eval::{Halt, Machine};
+use super::pattern::Flaw;
+use super::quote::Reading;
+use super::term::{Level, Premise, Symbol, Term};
+use super::theory::{CriticalPair, Equation, Role};
+use super::value::{Head, Value};
+use crate::base::{Limit, Name, Span};
+
+pub type Result<T> = std::result::Result<T, Box<Error>>;
+
+pub struct Error {
+    pub problem: Problem,
+    pub span: Span,
+    /// The scope of every term in the problem.
+    pub site: Site,
+    /// The innermost argument of a rule that was being checked.
+    pub premise: Option<(Symbol, usize)>,
+}
+
+pub enum Problem {
+    Halt(Halt),
+    /// A term stands where a sort should.
+    NotASort(Term),
+    /// A sort stands where a term should.
+    NotATerm(Symbol),
+    /// The wrong number of arguments or binders. Scoping catches this in what a user writes.
+    Malformed,
+    /// The term can only be checked, and its sort is needed.
+    NeedsAscription(Term),
+    /// Switch: the inferred sort is not the expected one.
+    Mismatch {
+        term: Term,
+        sorts: Box<Comparison>,
+    },
+    /// Cons: the expected sort does not match the constructor's.
+    WrongConstructor {
+        constructor: Symbol,
+        expected: Shown,
+    },
+    /// Cons: an equality premise or an index does not hold.
+    Equality {
+        constructor: Symbol,
+        expected: Shown,
+        sides: Box<Comparison>,
+    },
+    /// Dest: the sort of the principal argument does not match the destructor's.
+    WrongPrincipal {
+        destructor: Symbol,
+        found: Shown,
+    },
+    /// An `assert` does not hold.
+    NotEqual(Box<Comparison>),
+    Hole(Name),
+    /// Nothing can be inferred until a hole is filled.
+    Waiting,
+    /// The sort in a typing rule is not a pattern.
+    RulePattern(Flaw),
+    /// A left side is not a pattern.
+    LeftPattern(Flaw),
+    /// A left side is headed by a metavariable, or under `--strict` by no destructor.
+    LeftHead(Option<Symbol>),
+    /// The left side of the equation unifies with this part of a typing rule's pattern.
+    NotRigid {
+        rule: Name,
+        scope: Vec<Name>,
+        pattern: Term,
+        equation: Rc<Equation>,
+    },
+    /// Every instance of the left side would make these two equal.
+    Untypable {
+        binders: Vec<Name>,
+        left: Term,
+        right: Term,
+    },
+    NotPreserved(Box<Unpreserved>),
+    /// The equation takes away an injectivity that an earlier one needs.
+    Breaks {
+        earlier: Rc<Equation>,
+        cause: Box<Error>,
+    },
+    /// A written premise is not what the left side gives; or it names nothing there.
+    Disagrees {
+        written: Premise,
+        inferred: Option<Premise>,
+    },
+    /// The right side computes with an erased argument.
+    UsesErased(Name),
+    /// Under `--strict`, two left sides overlap.
+    Overlap(Rc<CriticalPair>),
+}
+
+/// A right side that does not have the sort of its left side.
+pub struct Unpreserved {
+    pub cause: Box<Error>,
+    /// The sort of the left side, unless that is itself a sort.
+    pub sort: Option<Term>,
+    /// The constraints that could not be solved.
+    pub unsolved: Vec<(Term, Term)>,
+}
+
+/// A value for a message: as it was written, and its normal form if that is small and different.
+pub struct Shown {
+    pub written: Term,
+    pub normal: Option<Term>,
+}
+
+/// Two values that should have been convertible.
+pub struct Comparison {
+    pub left: Shown,
+    pub right: Shown,
+    /// Where they first differ, under these binders.
+    pub binders: Vec<Name>,
+    pub difference: (Term, Term),
+    /// The destructors and assumptions that keep the two from computing further there.
+    pub stuck_on: Vec<Symbol>,
+}
+
+/// The nodes of a term that a message shows, and the steps that it may take to compute them.
+pub(super) const SHOWN_SIZE: usize = 60;
+const SHOWN_STEPS: u64 = 100_000;
+const SHOWN_LOCALS: usize = 12;
+
+impl Error {
+    pub fn new(problem: Problem, span: Span) -> Box<Error> {
+        Box::new(Error { problem, span, site: Site::default(), premise: None })
+    }
+
+    /// An error whose terms are in the scope of a context.
+    #[cold]
+    pub fn within(
+        machine: &mut Machine,
+        context: &Context,
+        problem: Problem,
+        span: Span,
+    ) -> Box<Error> {
+        match context.site(machine, SHOWN_LOCALS, SHOWN_SIZE) {
+            Ok(site) => Box::new(Error { problem, span, site, premise: None }),
+            Err(halt) => halt.into(),
+        }
+    }
+
+    pub fn is_halt(&self) -> bool {
+        matches!(self.problem, Problem::Halt(_))
+    }
+
+    pub fn needs_ascription(&self) -> bool {
+        matches!(self.problem, Problem::NeedsAscription(_))
+    }
+}
+
+impl From<Halt> for Box<Error> {
+    #[cold]
+    fn from(halt: Halt) -> Box<Error> {
+        Error::new(Problem::Halt(halt), Span::NONE)
+    }
+}
+
+impl From<Limit> for Box<Error> {
+    fn from(limit: Limit) -> Box<Error> {
+        Halt::from(limit).into()
+    }
+}
+
+impl Machine<'_> {
+    pub fn show(&mut self, value: &Value, depth: Level) -> Result<Shown> {
+        let written = self.quote_some(value.clone(), depth, Reading::Written, SHOWN_SIZE)?;
+        let budget = self.budget;
+        let normalise = || self.quote_some(value.clone(), depth, Reading::Normal, SHOWN_SIZE);
+        let normal = match budget.allowing(SHOWN_STEPS, normalise) {
+            Ok(normal) => Some(normal).filter(|normal| *normal != written && normal.is_whole()),
+            // The verdict is known; it is not lost for the sake of a nicer message.
+            Err(Halt { limit: Limit::Allowance | Limit::Fuel, .. }) => None,
+            Err(halt) => return Err(halt.into()),
+        };
+        Ok(Shown { written, normal })
+    }
+
+    /// Describes two values that are not convertible.
+    #[cold]
+    pub fn compare(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        depth: Level,
+    ) -> Result<Box<Comparison>> {
+        let (binders, sides) = match self.difference(left.clone(), right.clone(), depth)? {
+            Some(difference) => (difference.binders, [difference.left, difference.right]),
+            None => (Vec::new(), [left.clone(), right.clone()]),
+        };
+        let mut stuck_on = Vec::new();
+        for side in &sides {
+            self.stuck_on(side, &mut stuck_on);
+        }
+        let inside = depth.plus(binders.len());
+        let [one, other] =
+            sides.map(|side| self.quote_some(side, inside, Reading::Written, SHOWN_SIZE));
+        let difference = (one?, other?);
+        let (left, right) = (self.show(left, depth)?, self.show(right, depth)?);
+        Ok(Box::new(Comparison { left, right, binders, difference, stuck_on }))
+    }
+
+    fn stuck_on(&self, mut value: &Value, symbols: &mut Vec<Symbol>) {
+        while let Some(form) = value.form()
+            && let Head::Op(symbol) = form.head
+            && matches!(self.theory[symbol].role, Role::Destructor | Role::Assumption)
+        {
+            symbols.push(symbol);
+            let Some(principal) = form.args.first() else { break };
+            value = principal;
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Watching the checker. Derivations and goals come from here, at no cost when nobody watches.
+
+use super::context::Context;
+use super::convert::alike;
+use super::error::Result;
+use super::eval::Machine;
+use super::quote::variables;
+use super::term::{Level, Symbol, Term};
+use super::value::Value;
+use crate::base::deep;
+
+/// The bidirectional rules, by the paper's names. `Def` and `Let` are for definitions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    Sort,
+    Cons,
+    Switch,
+    Var,
+    Annot,
+    Dest,
+    Def,
+    Let,
+}
+
+#[derive(Clone, Copy)]
+pub enum Mode<'a> {
+    /// `T ⇐ sort`
+    Sort,
+    /// `t ⇐ T`
+    Check(&'a Value),
+    /// `t ⇒ ?`
+    Infer,
+}
+
+pub enum Event<'a> {
+    /// A judgment is attempted.
+    Enter(Rule, &'a Term, Mode<'a>),
+    /// Matching found the erased arguments of a symbol.
+    Recovered(Symbol, &'a [Value]),
+    /// Two values are about to be compared.
+    Compare(&'a Value, &'a Value),
+    /// The innermost judgment holds, with this sort if it was inferred.
+    Leave(Option<&'a Value>),
+}
+
+/// An observer that answers `true` to anything makes the checker accept more than the theory
+/// does. Such a check never extends the theory: declarations are checked with `()`.
+pub trait Observer {
+    #[inline(always)]
+    fn observe(&mut self, _: &mut Machine, _: &Context, _: Event) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether a hole may stand for a term of this sort.
+    fn admits(&mut self, _: &Context, _hole: &Term, _sort: &Value) -> bool {
+        false
+    }
+
+    /// Whether two values that are not convertible may be taken as equal.
+    fn excuses(&mut self, _: &mut Machine, _: &Context, _: &Value, _: &Value) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Whether checking a term may be put off, because the sort that it must match is not known.
+    fn postpones(
+        &mut self,
+        _: &mut Machine,
+        _: &Context,
+        _: &Term,
+        _pattern: &Term,
+        _sort: &Value,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+impl Observer for () {}
+
+/// Equalities that are known to hold, although rewriting does not show it.
+#[derive(Default)]
+pub struct Hypotheses(pub Vec<(Value, Value)>);
+
+impl Observer for Hypotheses {
+    fn excuses(
+        &mut self,
+        machine: &mut Machine,
+        context: &Context,
+        t: &Value,
+        u: &Value,
+    ) -> Result<bool> {
+        let mut assumed = |machine: &mut Machine, t: &Value, u: &Value, depth| {
+            for (one, other) in self.0.iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+                if machine.convertible(t, one, depth)? && machine.convertible(u, other, depth)? {
+                    return Ok(true);
+                }
+            }
+            Ok(false)
+        };
+        Ok(!self.0.is_empty() && congruent(machine, t, u, context.depth(), &mut assumed)?)
+    }
+}
+
+/// Whether two values are convertible but for pairs of subterms that `given` accepts.
+pub fn congruent(
+    machine: &mut Machine,
+    left: &Value,
+    right: &Value,
+    depth: Level,
+    given: &mut impl FnMut(&mut Machine, &Value, &Value, Level) -> Result<bool>,
+) -> Result<bool> {
+    let bound: Vec<Value> = variables(depth, left.binders().len()).collect();
+    let depth = depth.plus(bound.len());
+    let (left, right) = (machine.open(left, bound.clone()), machine.open(right, bound));
+    if machine.convertible(&left, &right, depth)? || given(machine, &left, &right, depth)? {
+        return Ok(true);
+    }
+    let (one, other) = (machine.force(&left)?, machine.force(&right)?);
+    if !alike(one, other) {
+        return Ok(false);
+    }
+    for (t, u) in one.args.iter().zip(&other.args) {
+        if !deep(|| congruent(machine, t, u, depth, given))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

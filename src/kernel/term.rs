@@ -1,0 +1,318 @@
+//! Terms: the paper's raw syntax, with de Bruijn indices for variables and metavariables alike.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::base::depth::Cascade;
+use crate::base::{Name, Span, deep};
+
+/// A variable in a term, counted from the innermost binder outwards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Index(pub u32);
+
+/// A variable in a value, counted from the outermost binder inwards; also the size of a scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(pub u32);
+
+impl Level {
+    pub fn of(count: usize) -> Level {
+        Level(count as u32)
+    }
+
+    pub fn get(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn plus(self, count: usize) -> Level {
+        Level(self.0 + count as u32)
+    }
+
+    /// How a term in a scope of size `depth` refers to this variable.
+    pub fn index(self, depth: Level) -> Index {
+        Index(depth.0 - self.0 - 1)
+    }
+}
+
+impl Index {
+    pub fn level(self, depth: Level) -> Level {
+        Level(depth.0 - self.0 - 1)
+    }
+}
+
+/// A sort, constructor, destructor, definition or assumption of a theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(pub(super) u32);
+
+pub type Terms = SmallVec<[Term; 3]>;
+
+#[derive(Clone)]
+pub struct Term(Rc<Node>);
+
+struct Node {
+    kind: Kind,
+    span: Span,
+    cascade: Cascade,
+}
+
+#[derive(Clone)]
+pub enum Kind {
+    /// `x`, or a metavariable without arguments.
+    Var(Index),
+    /// `m{t, ...}`
+    Meta(Index, Terms),
+    /// `o(t, x. u, ...)`
+    Op(Symbol, Terms),
+    /// `x. t`, only ever an argument of an operation. `x y. t` is two of these.
+    /// `forwards` is `m` if the whole argument is `x y. m{x, y}`.
+    Bind { name: Name, body: Term, forwards: Option<Index> },
+    /// `let x := t in u`. In `let x : T := t in u` the value is `t :: T`.
+    Let { name: Name, value: Term, body: Term },
+    /// `t :: T`
+    Ascribe { term: Term, sort: Term },
+    /// A goal. No two holes of a command have the same name.
+    Hole(Name),
+    /// `t[x := u, ...]` as `[t, x, u, ...]`. Only matching under a binder builds it.
+    Subst(Terms),
+    /// What was left out of a term that is too large to show.
+    Elided,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        self.cascade.descend(|| std::mem::replace(&mut self.kind, Kind::Elided));
+    }
+}
+
+impl Term {
+    #[inline]
+    pub fn new(kind: Kind, span: Span) -> Term {
+        Term(Rc::new(Node { kind, span, cascade: Cascade::default() }))
+    }
+
+    pub fn var(index: Index) -> Term {
+        Term::new(Kind::Var(index), Span::NONE)
+    }
+
+    pub fn meta(index: Index, args: impl IntoIterator<Item = Term>) -> Term {
+        let args: Terms = args.into_iter().collect();
+        if args.is_empty() {
+            Term::var(index)
+        } else {
+            Term::new(Kind::Meta(index, args), Span::NONE)
+        }
+    }
+
+    pub fn op(symbol: Symbol, args: impl IntoIterator<Item = Term>) -> Term {
+        Term::new(Kind::Op(symbol, args.into_iter().collect()), Span::NONE)
+    }
+
+    pub fn hole(name: Name) -> Term {
+        Term::new(Kind::Hole(name), Span::NONE)
+    }
+
+    pub fn elided() -> Term {
+        Term::new(Kind::Elided, Span::NONE)
+    }
+
+    /// The innermost `count` variables, outermost first: the paper's identity substitution.
+    pub fn variables(count: usize) -> impl Iterator<Item = Term> {
+        (0..count as u32).rev().map(|index| Term::var(Index(index)))
+    }
+
+    /// `names. body`
+    pub fn bind(names: &[Name], body: Term) -> Term {
+        let count = names.len();
+        let mut forwards = match body.kind() {
+            Kind::Meta(Index(m), args) if *m as usize >= count && are_variables(args, count) => {
+                Some(Index(m - count as u32))
+            }
+            _ => None,
+        };
+        names.iter().enumerate().rev().fold(body, |body, (position, &name)| {
+            let (span, forwards) = (body.span(), forwards.take_if(|_| position == 0));
+            Term::new(Kind::Bind { name, body, forwards }, span)
+        })
+    }
+
+    #[inline(always)]
+    pub fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    pub fn at(&self, span: Span) -> Term {
+        Term::new(self.kind().clone(), span)
+    }
+
+    /// Identifies the node, for as long as it lives.
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+
+    /// The variables that an argument binds, and its body.
+    #[inline]
+    pub fn unbind(&self) -> (SmallVec<[Name; 4]>, &Term) {
+        let (mut names, mut term) = (SmallVec::new(), self);
+        while let Kind::Bind { name, body, .. } = term.kind() {
+            names.push(*name);
+            term = body;
+        }
+        (names, term)
+    }
+
+    /// An argument without its binders.
+    #[inline]
+    pub fn body(&self) -> &Term {
+        let mut term = self;
+        while let Kind::Bind { body, .. } = term.kind() {
+            term = body;
+        }
+        term
+    }
+
+    /// The immediate subterms, each with the number of variables bound over it.
+    pub fn children(&self) -> SmallVec<[(&Term, u32); 4]> {
+        match self.kind() {
+            Kind::Var(_) | Kind::Hole(_) | Kind::Elided => SmallVec::new(),
+            Kind::Meta(_, args) | Kind::Op(_, args) | Kind::Subst(args) => {
+                args.iter().map(|arg| (arg, 0)).collect()
+            }
+            Kind::Bind { body, .. } => SmallVec::from_slice(&[(body, 1)]),
+            Kind::Let { value, body, .. } => SmallVec::from_slice(&[(value, 0), (body, 1)]),
+            Kind::Ascribe { term, sort } => SmallVec::from_slice(&[(term, 0), (sort, 0)]),
+        }
+    }
+
+    /// Every subterm in order of reading, each with the number of variables bound over it.
+    pub fn subterms(&self) -> impl Iterator<Item = (&Term, u32)> {
+        let mut pending = vec![(self, 0)];
+        std::iter::from_fn(move || {
+            let (term, bound) = pending.pop()?;
+            pending.extend(term.children().into_iter().rev().map(|(t, more)| (t, bound + more)));
+            Some((term, bound))
+        })
+    }
+
+    /// Whether nothing was left out of it.
+    pub fn is_whole(&self) -> bool {
+        self.subterms().all(|(term, _)| !matches!(term.kind(), Kind::Elided))
+    }
+
+    /// The holes, in order of reading.
+    pub fn holes(&self) -> impl Iterator<Item = (Name, Span)> {
+        self.subterms().filter_map(|(term, _)| match term.kind() {
+            Kind::Hole(name) => Some((*name, term.span())),
+            _ => None,
+        })
+    }
+
+    /// The occurrences of free variables and metavariables.
+    pub fn free_variables(&self) -> impl Iterator<Item = Index> {
+        self.subterms().filter_map(|(term, bound)| match term.kind() {
+            Kind::Var(index) | Kind::Meta(index, _) => index.0.checked_sub(bound).map(Index),
+            _ => None,
+        })
+    }
+
+    /// The same former over other subterms. `change` is told how many variables each is under.
+    pub fn try_map<E>(
+        &self,
+        mut change: impl FnMut(&Term, u32) -> Result<Term, E>,
+    ) -> Result<Term, E> {
+        let mut all =
+            |args: &Terms| args.iter().map(|arg| change(arg, 0)).collect::<Result<_, E>>();
+        let kind = match self.kind() {
+            Kind::Var(_) | Kind::Hole(_) | Kind::Elided => self.kind().clone(),
+            Kind::Meta(index, args) => Kind::Meta(*index, all(args)?),
+            Kind::Op(symbol, args) => Kind::Op(*symbol, all(args)?),
+            Kind::Subst(args) => Kind::Subst(all(args)?),
+            Kind::Bind { .. } => {
+                let (names, body) = self.unbind();
+                return Ok(Term::bind(&names, change(body, names.len() as u32)?));
+            }
+            Kind::Let { name, value, body } => {
+                Kind::Let { name: *name, value: change(value, 0)?, body: change(body, 1)? }
+            }
+            Kind::Ascribe { term, sort } => {
+                Kind::Ascribe { term: change(term, 0)?, sort: change(sort, 0)? }
+            }
+        };
+        Ok(Term::new(kind, self.span()))
+    }
+
+    /// [`Term::try_map`] for a change that cannot fail.
+    pub fn map(&self, mut change: impl FnMut(&Term, u32) -> Term) -> Term {
+        let Ok(term) = self.try_map(|t, n| Ok::<_, std::convert::Infallible>(change(t, n)));
+        term
+    }
+
+    /// Moves the term to another scope; `None` if it uses a variable that has no place there.
+    pub fn rename(&self, renaming: &impl Fn(Index) -> Option<Index>) -> Option<Term> {
+        self.rename_under(0, renaming).ok()
+    }
+
+    fn rename_under(&self, bound: u32, to: &impl Fn(Index) -> Option<Index>) -> Result<Term, ()> {
+        let moved = |Index(index): Index| match index.checked_sub(bound) {
+            Some(free) => to(Index(free)).map(|Index(new)| Index(new + bound)).ok_or(()),
+            None => Ok(Index(index)),
+        };
+        let term = deep(|| self.try_map(|child, more| child.rename_under(bound + more, to)))?;
+        Ok(match term.kind() {
+            Kind::Var(index) => Term::new(Kind::Var(moved(*index)?), term.span()),
+            Kind::Meta(index, args) => {
+                Term::new(Kind::Meta(moved(*index)?, args.clone()), term.span())
+            }
+            _ => term,
+        })
+    }
+
+    /// The term in a scope with `count` more variables.
+    pub fn weaken(&self, count: usize) -> Term {
+        self.rename(&|Index(index)| Some(Index(index + count as u32))).unwrap_or_else(Term::elided)
+    }
+}
+
+/// Equality up to the names of bound variables.
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        self.subterms().zip(other.subterms()).all(|((a, _), (b, _))| match (a.kind(), b.kind()) {
+            (Kind::Var(x), Kind::Var(y)) => x == y,
+            (Kind::Meta(m, ts), Kind::Meta(n, us)) => m == n && ts.len() == us.len(),
+            (Kind::Op(o, ts), Kind::Op(p, us)) => o == p && ts.len() == us.len(),
+            (Kind::Hole(x), Kind::Hole(y)) => x == y,
+            (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
+        })
+    }
+}
+
+/// Whether `args` are the innermost `count` variables, in order.
+pub fn are_variables(args: &[Term], count: usize) -> bool {
+    let is = |(arg, index): (&Term, u32)| matches!(arg.kind(), Kind::Var(x) if x.0 == index);
+    args.len() == count && args.iter().rev().zip(0..).all(is)
+}
+
+/// `name{x : T, ...} : sort`, an entry of a metavariable context.
+#[derive(Clone)]
+pub struct Premise {
+    pub name: Name,
+    pub binders: Vec<(Name, Term)>,
+    pub sort: Term,
+}
+
+impl Premise {
+    pub fn binder_names(&self) -> Vec<Name> {
+        self.binders.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// The sorts of the binders, then that of the premise.
+    pub fn sorts(&self) -> impl Iterator<Item = &Term> {
+        self.binders.iter().map(|(_, sort)| sort).chain([&self.sort])
+    }
+}
+
+/// A metavariable context: each premise is in the scope of those before it.
+pub type Telescope = Vec<Rc<Premise>>;

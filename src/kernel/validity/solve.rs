@@ -1,0 +1,270 @@
+//! Solving the equalities that hold of every well-typed instance of a left side.
+//!
+//! The equalities are hypotheses, not goals. Every step here derives a consequence of them: one
+//! that is stuck or cyclic is kept aside, which is safe, and no solution is ever invented.
+
+use std::ops::Range;
+
+use crate::base::{Name, Span, deep};
+use crate::kernel::convert::alike;
+use crate::kernel::error::{Error, Problem, Result, SHOWN_SIZE};
+use crate::kernel::pattern::operation;
+use crate::kernel::quote::variables;
+use crate::kernel::{
+    Context, Env, Equation, Form, Head, Index, Level, Machine, Reading, Role, Symbol, Term, Value,
+};
+
+/// `left ≡ right` in the scope of the unknowns. Both sides bind the variables it holds under.
+#[derive(Clone)]
+pub struct Constraint {
+    pub left: Term,
+    pub right: Term,
+    /// The part of the left side that demands it.
+    pub span: Span,
+}
+
+pub struct Solver<'a> {
+    /// The equation being checked, which may not be in the theory yet.
+    equation: &'a Equation,
+    /// The unknowns, each standing for itself.
+    pub unknowns: Context,
+    /// No solution mentions an unknown that is solved.
+    solutions: Vec<Option<Term>>,
+    /// The unknowns that may be solved; the others are taken as given.
+    pub flexible: Range<usize>,
+    /// The unknowns, each standing for its solution if it has one.
+    pub env: Env,
+    /// The symbols whose lack of a fitting equation has been relied on.
+    pub injective: Vec<Symbol>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(equation: &'a Equation, unknowns: Context) -> Solver<'a> {
+        let (count, env) = (unknowns.depth().get(), unknowns.env().clone());
+        Solver {
+            equation,
+            unknowns,
+            solutions: vec![None; count],
+            flexible: 0..count,
+            env,
+            injective: Vec::new(),
+        }
+    }
+
+    pub fn depth(&self) -> Level {
+        self.unknowns.depth()
+    }
+
+    pub fn value(&self, unknown: Level) -> &Value {
+        self.env.get(unknown.index(self.depth()))
+    }
+
+    /// Solves what can be solved, and returns the constraints that are left.
+    pub fn solve(
+        &mut self,
+        machine: &mut Machine,
+        mut pending: Vec<Constraint>,
+    ) -> Result<Vec<Constraint>> {
+        loop {
+            let (mut stuck, mut progress) = (Vec::new(), false);
+            for Constraint { left, right, span } in pending {
+                let (left, right) =
+                    (machine.delay(&left, &self.env), machine.delay(&right, &self.env));
+                let mut leaves = Vec::new();
+                self.decompose(machine, &left, &right, &mut Vec::new(), span, &mut leaves)?;
+                for leaf in leaves {
+                    match self.eliminate(machine, &leaf)? {
+                        true => progress = true,
+                        false => stuck.push(leaf),
+                    }
+                }
+            }
+            if !progress {
+                return Ok(stuck);
+            }
+            pending = stuck;
+        }
+    }
+
+    /// Splits an equality under the heads that nothing can rewrite.
+    fn decompose(
+        &mut self,
+        machine: &mut Machine,
+        left: &Value,
+        right: &Value,
+        bound: &mut Vec<Name>,
+        span: Span,
+        leaves: &mut Vec<Constraint>,
+    ) -> Result<()> {
+        machine.step()?;
+        let outer = bound.len();
+        let fresh: Vec<Value> = variables(self.depth().plus(outer), left.binders().len()).collect();
+        bound.extend(left.binders());
+        let depth = self.depth().plus(bound.len());
+        let (left, right) = (machine.open(left, fresh.clone()), machine.open(right, fresh));
+        let (one, other) = (machine.force(&left)?, machine.force(&right)?);
+        // Comparing at every link of a chain would take quadratic time.
+        let is_link = alike(one, other) && one.args.len() == 1;
+        if is_link || !machine.convertible(&left, &right, depth)? {
+            if !self.is_rigid(machine, one, depth)? || !self.is_rigid(machine, other, depth)? {
+                if !is_link || !machine.convertible(&left, &right, depth)? {
+                    let mut close = |side: &Value| -> Result<Term> {
+                        Ok(Term::bind(bound, machine.quote(side.clone(), depth, Reading::Written)?))
+                    };
+                    leaves.push(Constraint { left: close(&left)?, right: close(&right)?, span });
+                }
+            } else if alike(one, other) {
+                for (t, u) in one.args.iter().zip(&other.args) {
+                    deep(|| self.decompose(machine, t, u, bound, span, leaves))?;
+                }
+            } else {
+                let mut show = |side: &Value| {
+                    machine.quote_some(side.clone(), depth, Reading::Written, SHOWN_SIZE)
+                };
+                let clash = Problem::Untypable {
+                    binders: bound.clone(),
+                    left: show(&left)?,
+                    right: show(&right)?,
+                };
+                return Err(Error::within(machine, &self.unknowns, clash, span));
+            }
+        }
+        bound.truncate(outer);
+        Ok(())
+    }
+
+    /// Whether every reduct of every instance of the form has the same head.
+    /// A destructor never counts: an equation for it may come later.
+    fn is_rigid(&mut self, machine: &mut Machine, form: &Form, depth: Level) -> Result<bool> {
+        let theory = machine.theory;
+        let symbol = match form.head {
+            Head::Var(level) => return Ok(level >= self.depth()),
+            Head::Op(symbol) if !matches!(theory[symbol].role, Role::Destructor) => symbol,
+            _ => return Ok(false),
+        };
+        let own = Some(self.equation).filter(|equation| equation.head() == Some(symbol));
+        for equation in theory.equations_of(symbol).map(|equation| &**equation).chain(own) {
+            if deep(|| self.may_match_arguments(machine, &equation.left, form, depth))? {
+                return Ok(false);
+            }
+        }
+        if !self.injective.contains(&symbol) {
+            self.injective.push(symbol);
+        }
+        Ok(true)
+    }
+
+    /// Whether the arguments of a form may come to match those of a pattern, taking whatever is
+    /// not rigid as a wildcard.
+    fn may_match_arguments(
+        &mut self,
+        machine: &mut Machine,
+        pattern: &Term,
+        form: &Form,
+        depth: Level,
+    ) -> Result<bool> {
+        machine.step()?;
+        let patterns = operation(pattern).map_or(&[][..], |(_, patterns)| patterns);
+        for (pattern, arg) in patterns.iter().zip(&form.args) {
+            let Some((symbol, _)) = operation(pattern) else { continue };
+            let count = arg.binders().len();
+            let (arg, depth) = (machine.open(arg, variables(depth, count)), depth.plus(count));
+            let form = machine.force(&arg)?;
+            let may_match = !self.is_rigid(machine, form, depth)?
+                || form.head == Head::Op(symbol)
+                    && deep(|| self.may_match_arguments(machine, pattern, form, depth))?;
+            if !may_match {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Uses `u{x, ...} ≡ t` to replace the unknown `u` everywhere, if that is all it says.
+    fn eliminate(&mut self, machine: &mut Machine, constraint: &Constraint) -> Result<bool> {
+        let names = constraint.left.unbind().0;
+        let depth = self.depth().plus(names.len());
+        let open = |side| {
+            machine.open(&machine.delay(side, &self.env), variables(self.depth(), names.len()))
+        };
+        let sides = [open(&constraint.left), open(&constraint.right)];
+        let mut choices = Vec::new();
+        for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
+            choices.extend(
+                self.flexible_head(machine, side)?.map(|(unknown, args)| (unknown, args, other)),
+            );
+        }
+        // Erased arguments go first, so that messages speak of the user's own metavariables.
+        let first_named = self.depth().get() - self.equation.metavariables.len();
+        choices.sort_by_key(|(unknown, ..)| {
+            (unknown.get() >= first_named, std::cmp::Reverse(*unknown))
+        });
+        for (unknown, args, other) in choices {
+            let inside = self.depth().plus(args.len());
+            let abstraction = |index: Index| match index.level(depth) {
+                level if level == unknown => None,
+                level if level < self.depth() => Some(level.index(inside)),
+                level => args
+                    .iter()
+                    .position(|arg| *arg == level)
+                    .map(|at| self.depth().plus(at).index(inside)),
+            };
+            // What is written may mention a variable that its normal form does not.
+            for reading in [Reading::Written, Reading::Normal] {
+                if let Some(body) =
+                    machine.quote(other.clone(), depth, reading)?.rename(&abstraction)
+                {
+                    let binders: Vec<Name> =
+                        args.iter().map(|arg| names[arg.get() - self.depth().get()]).collect();
+                    self.assign(machine, unknown, Term::bind(&binders, body))?;
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The unknown at the head of a value, if it is flexible and applied to distinct bound variables.
+    fn flexible_head(
+        &self,
+        machine: &mut Machine,
+        value: &Value,
+    ) -> Result<Option<(Level, Vec<Level>)>> {
+        let form = machine.force(value)?;
+        let Head::Var(unknown) = form.head else { return Ok(None) };
+        let mut levels = Vec::new();
+        for arg in &form.args {
+            match machine.force(arg)?.head {
+                Head::Var(level) if level >= self.depth() && !levels.contains(&level) => {
+                    levels.push(level)
+                }
+                _ => return Ok(None),
+            }
+        }
+        Ok(self.flexible.contains(&unknown.get()).then_some((unknown, levels)))
+    }
+
+    /// Replaces an unknown by a term that mentions no solved unknown.
+    pub fn assign(&mut self, machine: &mut Machine, unknown: Level, solution: Term) -> Result<()> {
+        let (depth, index) = (self.depth(), unknown.index(self.depth()));
+        self.solutions[unknown.get()] = Some(solution);
+        self.rebuild(machine);
+        for solution in self.solutions.iter_mut().flatten() {
+            if solution.free_variables().any(|variable| variable == index) {
+                *solution =
+                    machine.quote(machine.delay(solution, &self.env), depth, Reading::Written)?;
+            }
+        }
+        self.rebuild(machine);
+        Ok(())
+    }
+
+    fn rebuild(&mut self, machine: &Machine) {
+        let identity = self.unknowns.env();
+        self.env =
+            Env::of(self.solutions.iter().enumerate().map(|(level, solution)| match solution {
+                Some(term) => machine.delay(term, identity),
+                None => identity.get(Level::of(level).index(self.depth())).clone(),
+            }));
+    }
+}

@@ -1,0 +1,228 @@
+//! Values: terms paired with environments, evaluated by need and at most once.
+//!
+//! A value starts as its *source*, a term in an environment. Forcing it stores its head normal
+//! [`Form`] beside the source. A value whose source binds variables is a closure; it is opened,
+//! never forced.
+//!
+//! An environment is *written* if the checker built it, and not if an equation did. A redex in a
+//! written environment keeps its source for good, so that messages show what the user wrote and
+//! conversion can compare `fact 20` with `fact 20` without computing. All other sources are let
+//! go as soon as they are entered, because they hold memory.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::term::{Index, Kind, Level, Symbol, Term};
+use crate::base::Name;
+use crate::base::depth::Cascade;
+
+pub type Values = SmallVec<[Value; 2]>;
+
+#[derive(Clone)]
+pub struct Value(Rc<Node>);
+
+struct Node {
+    form: OnceCell<Form>,
+    source: Cell<Option<Source>>,
+    cascade: Cascade,
+}
+
+#[derive(Clone)]
+pub struct Source {
+    pub term: Term,
+    pub env: Env,
+}
+
+/// A head that no equation rewrites, and its arguments.
+#[derive(Clone)]
+pub struct Form {
+    pub head: Head,
+    pub args: Values,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Head {
+    Op(Symbol),
+    /// A variable or metavariable of the context.
+    Var(Level),
+    /// A variable unlike any other, for work that does not know the size of the context.
+    /// Its 48 bits are split so that a head fits in a word.
+    Fresh(u16, u32),
+    Hole(Name),
+}
+
+impl Head {
+    pub fn fresh() -> Head {
+        thread_local!(static NEXT: Cell<u64> = const { Cell::new(0) });
+        let id = NEXT.replace(NEXT.get() + 1);
+        Head::Fresh((id >> 32) as u16, id as u32)
+    }
+}
+
+impl Drop for Node {
+    #[inline]
+    fn drop(&mut self) {
+        self.cascade.descend(|| (self.form.take(), self.source.take()));
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    fn new(form: OnceCell<Form>, source: Option<Source>) -> Value {
+        Value(Rc::new(Node { form, source: Cell::new(source), cascade: Cascade::default() }))
+    }
+
+    #[inline(always)]
+    pub(super) fn suspended(term: Term, env: Env) -> Value {
+        Value::new(OnceCell::new(), Some(Source { term, env }))
+    }
+
+    #[inline]
+    pub(super) fn evaluated(form: Form) -> Value {
+        Value::new(OnceCell::from(form), None)
+    }
+
+    #[inline]
+    pub fn variable(head: Head) -> Value {
+        Value::evaluated(Form { head, args: Values::new() })
+    }
+
+    /// `x y. m{x, y}` for an `m` about which nothing is known.
+    pub fn metavariable(head: Head, binders: &[Name]) -> Value {
+        if binders.is_empty() {
+            return Value::variable(head);
+        }
+        let body = Term::meta(Index(binders.len() as u32), Term::variables(binders.len()));
+        Value::suspended(Term::bind(binders, body), Env::EMPTY.with(Value::variable(head)))
+    }
+
+    /// The head normal form, if it has been computed.
+    #[inline(always)]
+    pub fn form(&self) -> Option<&Form> {
+        self.0.form.get()
+    }
+
+    #[inline(always)]
+    pub(super) fn set_form(&self, form: Form) {
+        // A value that was forced while it was being forced has the same form both times.
+        let _ = self.0.form.set(form);
+    }
+
+    #[inline(always)]
+    pub(super) fn take_source(&self) -> Option<Source> {
+        self.0.source.take()
+    }
+
+    #[inline(always)]
+    pub(super) fn set_source(&self, source: Source) {
+        self.0.source.set(Some(source));
+    }
+
+    /// Looks at the source, if the value still has one.
+    #[inline(always)]
+    pub(super) fn inspect<T>(&self, look: impl FnOnce(&Source) -> T) -> Option<T> {
+        let source = self.take_source()?;
+        let seen = look(&source);
+        self.set_source(source);
+        Some(seen)
+    }
+
+    #[inline]
+    pub fn is_closure(&self) -> bool {
+        self.form().is_none()
+            && self.inspect(|source| matches!(source.term.kind(), Kind::Bind { .. })) == Some(true)
+    }
+
+    /// The names of the variables that a closure binds; none for any other value.
+    #[inline]
+    pub fn binders(&self) -> SmallVec<[Name; 4]> {
+        self.inspect(|source| source.term.unbind().0).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn is(&self, other: &Value) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// How many places refer to this very value.
+    #[inline(always)]
+    pub(super) fn owners(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
+    /// Identifies the value, for as long as it lives.
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.0) as usize
+    }
+}
+
+/// The values of the variables in scope: a shared list of short frames, innermost first.
+#[derive(Clone)]
+pub struct Env(Option<Rc<Frame>>);
+
+/// Fills a cache line, and holds the variables of most equations.
+const FRAME_SLOTS: usize = 4;
+
+struct Frame {
+    slots: [Option<Value>; FRAME_SLOTS],
+    len: u32,
+    written: bool,
+    outer: Env,
+    cascade: Cascade,
+}
+
+impl Drop for Frame {
+    #[inline]
+    fn drop(&mut self) {
+        self.cascade.descend(|| self.outer.0.take());
+    }
+}
+
+impl Env {
+    pub const EMPTY: Env = Env(None);
+
+    /// A written environment with one more variable.
+    #[inline]
+    pub fn with(&self, value: Value) -> Env {
+        self.clone().extend([value], true)
+    }
+
+    /// A written environment of these values, outermost first.
+    pub fn of(values: impl IntoIterator<Item = Value>) -> Env {
+        Env::EMPTY.extend(values, true)
+    }
+
+    #[inline(always)]
+    pub(super) fn extend(mut self, values: impl IntoIterator<Item = Value>, written: bool) -> Env {
+        let mut values = values.into_iter().fuse();
+        while let Some(first) = values.next() {
+            let slots = [Some(first), values.next(), values.next(), values.next()];
+            let len = slots.iter().flatten().count() as u32;
+            let cascade = Cascade::default();
+            self = Env(Some(Rc::new(Frame { slots, len, written, outer: self, cascade })));
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn is_written(&self) -> bool {
+        self.0.as_ref().is_none_or(|frame| frame.written)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, Index(mut index): Index) -> &Value {
+        let mut env = self;
+        while let Some(frame) = &env.0 {
+            if index < frame.len
+                && let Some(Some(value)) = frame.slots.get((frame.len - 1 - index) as usize)
+            {
+                return value;
+            }
+            index -= frame.len;
+            env = &frame.outer;
+        }
+        unreachable!("terms are well scoped")
+    }
+}

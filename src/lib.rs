@@ -1,0 +1,51 @@
+//! A REPL and proof environment for dependent type theories that the user defines.
+//!
+//! A theory is a list of sort, constructor, destructor and rewrite rules. From them alone, tacitt
+//! derives a bidirectional checker, a normaliser and a prover. [`run`] takes what could be typed
+//! at the prompt:
+//!
+//! ```
+//! let transcript = tacitt::run("empty", "
+//!     sort Nat ()
+//!     constructor zero () () : Nat
+//!     constructor succ () (n : Nat) : Nat
+//!     destructor double () [n : Nat] () : Nat
+//!     equation double(zero) --> zero
+//!     equation double(succ(n)) --> succ(succ(double(n)))
+//!     double(succ(zero))
+//! ");
+//! assert_eq!(transcript.output, "succ(succ(zero)) : Nat\n");
+//! ```
+//!
+//! The bundled theories bring their own notation, and what is false is rejected:
+//!
+//! ```
+//! assert_eq!(tacitt::run("mltt", ":normalize fact 4").output, "24\n");
+//!
+//! let transcript = tacitt::run("mltt", "let wrong : Tm(Eq(ℕ, 0, 1)) := refl");
+//! assert!(!transcript.accepted);
+//! assert!(transcript.diagnostics.contains("`refl` needs `0` and `1` to be equal"));
+//! ```
+//!
+//! `docs/architecture.md` is a map of the private modules.
+
+mod base;
+mod check;
+mod cli;
+mod console;
+mod desk;
+mod explain;
+mod kernel;
+mod print;
+mod proof;
+mod repl;
+mod report;
+mod scope;
+mod session;
+mod source;
+mod syntax;
+mod transcript;
+
+pub use base::memory::Allocator;
+pub use cli::main;
+pub use transcript::{Transcript, run};

@@ -1,0 +1,99 @@
+//! Colour. As in the paper, constructors are blue and destructors orange.
+
+use colored::{ColoredString, Colorize};
+
+use crate::base::Name;
+use crate::kernel::{Role, Symbol};
+use crate::scope::Scope;
+use crate::syntax::lexical::{self, comment, skip};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paint {
+    Plain,
+    Constructor,
+    Destructor,
+    Keyword,
+    Hole,
+    Faint,
+    /// A redex, or the bracket that matches the one at the cursor.
+    Standout,
+}
+
+/// Whether a stream takes colour. This is decided once for each stream; `colored` only paints.
+#[derive(Clone, Copy)]
+pub struct Palette {
+    pub enabled: bool,
+}
+
+impl Palette {
+    pub fn new(enabled: bool) -> Palette {
+        colored::control::set_override(true);
+        Palette { enabled }
+    }
+
+    pub fn paint(self, paint: Paint, text: &str) -> String {
+        let painted: ColoredString = match paint {
+            _ if !self.enabled => return text.into(),
+            Paint::Plain => return text.into(),
+            Paint::Constructor => text.bright_blue(),
+            Paint::Destructor => text.yellow(),
+            Paint::Keyword => text.bold(),
+            Paint::Hole => text.magenta().bold(),
+            Paint::Faint => text.dimmed(),
+            Paint::Standout => text.red().bold().underline(),
+        };
+        painted.to_string()
+    }
+
+    /// Colours source text, whole or partial, by what its words stand for.
+    pub fn source(self, scope: Scope, text: &str) -> String {
+        self.source_with(scope, text, None)
+    }
+
+    /// Like [`Palette::source`], and makes the bracket at one offset stand out.
+    pub fn source_with(self, scope: Scope, text: &str, bracket: Option<usize>) -> String {
+        if !self.enabled {
+            return text.into();
+        }
+        let (mut painted, mut rest) = (String::new(), text);
+        while let Some(first) = rest.chars().next() {
+            let (word, after) = lexical::word(rest);
+            let (paint, after) = if rest.starts_with("(*") {
+                (Paint::Faint, comment(rest).map_or("", |(after, _)| after))
+            } else if bracket == Some(text.len() - rest.len()) {
+                (Paint::Standout, &rest[first.len_utf8()..])
+            } else if let Some((rule, _, after)) = scope.globals.notation().word_at(rest) {
+                (of_symbol(scope, rule.symbol), after)
+            } else if word.is_empty() {
+                (Paint::Plain, rest.strip_prefix("-->").unwrap_or(&rest[first.len_utf8()..]))
+            } else {
+                (of_word(scope, word, after), after)
+            };
+            painted += &self.paint(paint, &rest[..rest.len() - after.len()]);
+            rest = after;
+        }
+        painted
+    }
+}
+
+fn of_word(scope: Scope, word: &str, after: &str) -> Paint {
+    let is_written_as = |symbol: &Symbol| {
+        scope.theory[*symbol].arguments.is_empty() || skip(after).starts_with('(')
+    };
+    match scope.globals.symbol(Name::new(word)) {
+        Some(symbol) if is_written_as(&symbol) => of_symbol(scope, symbol),
+        Some(_) => Paint::Plain,
+        None if lexical::begins_command(word) || word == "in" => Paint::Keyword,
+        None if word.starts_with('?') => Paint::Hole,
+        None if scope.globals.notation().numeral(word).is_some() => Paint::Constructor,
+        None => Paint::Plain,
+    }
+}
+
+fn of_symbol(scope: Scope, symbol: Symbol) -> Paint {
+    match scope.theory[symbol].role {
+        Role::Sort | Role::Constructor { .. } => Paint::Constructor,
+        Role::Destructor => Paint::Destructor,
+        Role::Definition { .. } | Role::Assumption => Paint::Plain,
+    }
+}

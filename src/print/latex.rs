@@ -1,0 +1,49 @@
+//! Printed text as LaTeX mathematics, in ASCII, so that pdflatex needs only amssymb and mathpartir.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::base::glyphs;
+
+/// The packages that the output needs, as a comment to put before it.
+pub const PREAMBLE: &str = "% needs \\usepackage{amsmath, amssymb, mathpartir}";
+
+/// The text for use in math mode.
+pub fn math(text: &str) -> String {
+    let (mut latex, mut rest) = (String::new(), text);
+    while let Some(first) = rest.chars().next() {
+        let word = rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len());
+        if word > 1 && !first.is_ascii_digit() {
+            latex += &format!("\\mathsf{{{}}}", &rest[..word]);
+            rest = &rest[word..];
+        } else {
+            latex += &character(first);
+            rest = &rest[first.len_utf8()..];
+        }
+    }
+    latex
+}
+
+/// Every character is an ordinary atom, so that the spacing is that of the printed text.
+fn character(c: char) -> String {
+    match c {
+        ' ' | '\n' => "\\;".into(),
+        '{' | '}' | '_' | '%' | '&' | '#' | '$' => format!("\\{c}"),
+        '\\' => "\\backslash{}".into(),
+        '^' => "{\\wedge}".into(),
+        '~' => "{\\sim}".into(),
+        '\'' => "{}'".into(),
+        '"' | '`' => "{}^{\\prime}".into(),
+        _ if c.is_ascii_alphanumeric() || "().".contains(c) => c.into(),
+        _ if c.is_ascii_graphic() => format!("{{{c}}}"),
+        _ => match glyphs::find(c) {
+            Some(glyph) => format!("{{{}}}", glyph.latex),
+            None => match c.nfkd().next() {
+                // An accented or styled letter is shown as its plain one.
+                Some(plain) if plain != c && plain.is_alphanumeric() => {
+                    format!("\\dot{{{}}}", character(plain))
+                }
+                _ => format!("\\mathtt{{U{{+}}{:04X}}}", c as u32),
+            },
+        },
+    }
+}

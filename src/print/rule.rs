@@ -1,0 +1,107 @@
+//! A declaration drawn as a paper would: premises over a line, the conclusion under it.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Printer;
+use super::latex::math;
+use crate::kernel::{Role, Symbol};
+
+/// An inference rule, with each judgment already printed.
+pub struct Figure {
+    /// Each premise, and whether it is erased.
+    premises: Vec<(String, bool)>,
+    conclusion: String,
+    name: String,
+}
+
+const GAP: &str = "    ";
+
+impl Printer<'_> {
+    pub fn figure(&self, symbol: Symbol) -> Figure {
+        let rule = &self.scope.theory[symbol];
+        let (names, flat) = (self.premise_names(rule), self.with_width(usize::MAX));
+        let (equalities, indices) = match &rule.role {
+            Role::Constructor { equalities, indices } => (equalities.as_slice(), *indices),
+            _ => (&[][..], 0),
+        };
+        let parameters = rule.erased.len() - indices;
+        let (mut premises, mut conditions) = (Vec::new(), Vec::new());
+        for (at, premise) in rule.premises().enumerate() {
+            let (binders, locals) = flat.binders(&names[..at], premise);
+            let context = if binders.is_empty() {
+                String::new()
+            } else {
+                format!("{} ⊢ ", binders.join(", "))
+            };
+            let (name, sort) = (names[at], flat.term(&locals, &premise.sort));
+            if (parameters..rule.erased.len()).contains(&at) {
+                let value = flat.term(&names, &equalities[0].left[at - parameters]);
+                conditions.push((format!("{context}{name} ↦ {value} : {sort}"), false));
+            } else {
+                premises.push((format!("{context}{name} : {sort}"), at < parameters));
+            }
+        }
+        premises.extend(conditions);
+        premises.extend(
+            equalities
+                .iter()
+                .skip(indices.min(1))
+                .map(|group| (flat.equalities(&names, group), false)),
+        );
+        let term = Printer { notation: false, ..flat }.term(&names, &self.generic(symbol));
+        let conclusion = match &rule.sort {
+            Some(sort) => format!("{term} : {}", flat.term(&names, sort)),
+            None => format!("{term} sort"),
+        };
+        Figure { premises, conclusion, name: self.scope.name(symbol).to_string() }
+    }
+}
+
+impl Figure {
+    pub fn has_erased_premises(&self) -> bool {
+        self.premises.iter().any(|(_, erased)| *erased)
+    }
+
+    /// The lines of the rule, none wider than `width`. An erased premise is in square brackets.
+    pub fn lines(&self, width: usize) -> Vec<String> {
+        let width = width.max(12);
+        let mut rows: Vec<String> = Vec::new();
+        for (premise, erased) in &self.premises {
+            let premise = if *erased { format!("[{premise}]") } else { premise.clone() };
+            match rows.last_mut() {
+                Some(row) if row.width() + GAP.len() + premise.width() <= width => {
+                    *row += &format!("{GAP}{premise}")
+                }
+                _ => rows.extend(wrap(&premise, width)),
+            }
+        }
+        let conclusion = wrap(&self.conclusion, width);
+        let bar = rows.iter().chain(&conclusion).map(|row| row.width()).max().unwrap_or_default();
+        let centred = |row: String| format!("{}{row}", " ".repeat((bar - row.width()) / 2));
+        let above = rows.into_iter().map(centred);
+        above.chain(["─".repeat(bar)]).chain(conclusion.into_iter().map(centred)).collect()
+    }
+
+    /// The rule for the mathpartir package.
+    pub fn latex(&self) -> String {
+        let premise = |(text, erased): &(String, bool)| {
+            if *erased { format!("[{}]", math(text)) } else { math(text) }
+        };
+        let premises: Vec<String> =
+            self.premises.iter().map(premise).map(|text| format!("{{{text}}}")).collect();
+        let premises = if premises.is_empty() { " ".into() } else { premises.join(" \\\\\n   ") };
+        format!(
+            "\\inferrule*[right={{${}$}}]\n  {{{premises}}}\n  {{{}}}",
+            math(&self.name),
+            math(&self.conclusion)
+        )
+    }
+}
+
+/// Prose or a long judgment, broken at spaces.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let options = textwrap::Options::new(width)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).into_iter().map(String::from).collect()
+}

@@ -1,0 +1,354 @@
+//! Printing a term, in the theory's notation and with the fewest parentheses.
+//!
+//! Each term is turned into a short list of [`Piece`]s, some of which are terms again. They wait on
+//! a stack, so a term may be millions deep.
+
+use super::Printer;
+use super::layout::{Layout, MARKED, Printed};
+use super::names::Renamer;
+use crate::base::Name;
+use crate::base::text::visible;
+use crate::kernel::{Index, Kind, Symbol, Term};
+use crate::syntax::Lexicon;
+use crate::syntax::notation::{APPLICATION, Associativity, Precedence, Rule, Shape};
+
+/// Where a term stands, which decides whether it needs parentheses.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The loosest operator that may stand here bare. An ascription is 0.
+    floor: Precedence,
+    /// Nothing follows that a `let` or a binder could swallow.
+    last: bool,
+}
+
+const ANYWHERE: Place = Place { floor: 0, last: true };
+const ATOM: Precedence = APPLICATION + 1;
+
+#[derive(Clone, Copy)]
+enum Piece<'t> {
+    Term(&'t Term, Place),
+    Text(&'static str),
+    Name(Name),
+    Number(usize),
+    Space,
+    Open,
+    Close,
+    /// This many closing parentheses.
+    Closers(usize),
+    Bind(Name),
+    Unbind(usize),
+    EndOfMarked,
+}
+
+impl Printer<'_> {
+    /// Prints a term on a line that is already filled to `column`.
+    pub fn print(&self, locals: &[Name], term: &Term, column: usize) -> Printed {
+        let term = Renamer::rename(self, locals, term);
+        let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces: Vec::new() };
+        let mut layout = Layout::default();
+        writer.pieces.push(Piece::Term(&term, ANYWHERE));
+        let mut last_name = (Name::BLANK, "_".into());
+        while let Some(piece) = writer.pieces.pop() {
+            match piece {
+                Piece::Term(..) if layout.len() > self.limit => layout.text("…"),
+                Piece::Term(term, place) => {
+                    if term.span() == MARKED {
+                        layout.marked = Some(layout.len()..layout.len());
+                        writer.pieces.push(Piece::EndOfMarked);
+                    }
+                    writer.schedule(term, place);
+                }
+                Piece::Text(text) => layout.text(text),
+                Piece::Name(name) => {
+                    if last_name.0 != name {
+                        last_name = (name, visible(name.as_str()));
+                    }
+                    layout.text(&crate::base::text::clip(&last_name.1, self.limit));
+                }
+                Piece::Number(number) => layout.text(&number.to_string()),
+                Piece::Space => layout.space(),
+                Piece::Open => layout.open(),
+                Piece::Close => layout.close(),
+                Piece::Closers(count) => layout.text(&")".repeat(count)),
+                Piece::Bind(name) => writer.locals.push(name),
+                Piece::Unbind(count) => writer.locals.truncate(writer.locals.len() - count),
+                Piece::EndOfMarked => {
+                    layout.marked = layout.marked.take().map(|range| range.start..layout.len())
+                }
+            }
+        }
+        layout.finish(column, self.width)
+    }
+
+    /// The notation for a symbol, unless a name in scope has taken its spelling.
+    pub(super) fn notation_for(&self, symbol: Symbol) -> Option<&Rule> {
+        let globals = self.scope.globals;
+        let is_usable = |rule: &&Rule| {
+            let spelling = rule.spellings.first().filter(|_| rule.shape != Shape::Numerals);
+            spelling.and_then(|word| globals.symbol(*word)).is_none_or(|other| other == symbol)
+        };
+        globals.notation().for_symbol(symbol).filter(|_| self.notation).filter(is_usable)
+    }
+}
+
+struct Writer<'a, 't> {
+    printer: &'a Printer<'a>,
+    locals: Vec<Name>,
+    pieces: Vec<Piece<'t>>,
+}
+
+impl<'a, 't> Writer<'a, 't> {
+    /// Puts the pieces of a term on the stack, so that they come off in order.
+    fn schedule(&mut self, term: &'t Term, place: Place) {
+        if self.chain(term, place) {
+            return;
+        }
+        let start = self.pieces.len();
+        if self.needs_parentheses(term, place) {
+            self.add([Piece::Text("("), Piece::Open]);
+            self.bare(term, true);
+            self.add([Piece::Close, Piece::Text(")")]);
+        } else {
+            self.bare(term, place.last);
+        }
+        self.pieces[start..].reverse();
+    }
+
+    /// Schedules `S(S(...))` in one go, as a numeral if it is one.
+    fn chain(&mut self, term: &'t Term, place: Place) -> bool {
+        let Kind::Op(symbol, args) = term.kind() else { return false };
+        let rule = self.printer.notation_for(*symbol);
+        let name = self.printer.scope.name(*symbol);
+        let is_plain = rule.is_none_or(|rule| rule.shape == Shape::Numerals);
+        if args.len() != 1 || !is_plain || self.needs_parentheses(term, place) {
+            return false;
+        }
+        let (mut count, mut rest) = (1, &args[0]);
+        while let Kind::Op(next, args) = rest.kind()
+            && next == symbol
+            && args.len() == 1
+            && rest.span() != MARKED
+        {
+            (count, rest) = (count + 1, &args[0]);
+        }
+        if let Some(rule) = rule
+            && matches!(rest.kind(), Kind::Op(zero, _) if rule.zero == Some(*zero))
+        {
+            let suffix = rule.spellings.first().copied();
+            let spelling = Name::new(&format!("{count}{}", suffix.map_or("", Name::as_str)));
+            if self.printer.scope.globals.meaning(spelling).is_none() {
+                self.pieces
+                    .extend(suffix.map(Piece::Name).into_iter().chain([Piece::Number(count)]));
+                return true;
+            }
+        }
+        let shown = count.min(self.printer.limit / 3 + 1);
+        self.add([
+            Piece::Closers(shown),
+            if shown < count { Piece::Text("…") } else { Piece::Term(rest, ANYWHERE) },
+        ]);
+        (0..shown).for_each(|_| self.add([Piece::Text("("), Piece::Name(name)]));
+        true
+    }
+
+    fn add(&mut self, pieces: impl IntoIterator<Item = Piece<'t>>) {
+        self.pieces.extend(pieces);
+    }
+
+    fn notation(&self, term: &'t Term) -> Option<(&'a Rule, &'t [Term])> {
+        let Kind::Op(symbol, args) = term.kind() else { return None };
+        // With its erased arguments written out, a symbol has too many for its notation.
+        let is_usual = args.len() == self.printer.scope.theory[*symbol].arguments.len();
+        Some((self.printer.notation_for(*symbol).filter(|_| is_usual)?, args))
+    }
+
+    fn needs_parentheses(&self, term: &'t Term, Place { floor, last }: Place) -> bool {
+        let scope = self.printer.scope;
+        let open_ended = !last || floor >= APPLICATION;
+        match (term.kind(), self.notation(term).map(|(rule, _)| rule.shape)) {
+            (Kind::Ascribe { .. }, _) => floor > 0,
+            (Kind::Let { .. }, _) | (_, Some(Shape::Binder | Shape::TypedBinder)) => open_ended,
+            (_, Some(Shape::Application)) => floor > APPLICATION,
+            (_, Some(shape)) if shape.fixity().is_some() => {
+                shape.fixity().is_some_and(|(_, level)| level < floor)
+            }
+            // Before an argument in parentheses, such a variable would be read as the global.
+            (Kind::Var(index), _) => {
+                floor >= APPLICATION
+                    && !last
+                    && scope.arity(self.variable(*index)).is_some_and(|arity| arity > 0)
+            }
+            (Kind::Op(symbol, _), _) => {
+                floor == ATOM && scope.notation().is_word(scope.name(*symbol))
+            }
+            _ => false,
+        }
+    }
+
+    fn variable(&self, Index(index): Index) -> Name {
+        self.locals.iter().rev().nth(index as usize).copied().unwrap_or(Name::BLANK)
+    }
+
+    /// The pieces of a term, in order, without parentheses around it.
+    fn bare(&mut self, term: &'t Term, last: bool) {
+        use Piece::{Bind, Close, Name, Open, Space, Text, Unbind};
+        let anywhere = |term| Piece::Term(term, ANYWHERE);
+        match term.kind() {
+            Kind::Var(index) => self.add([Name(self.variable(*index))]),
+            Kind::Meta(index, args) => self.call(self.variable(*index), "{", args, "}"),
+            Kind::Op(symbol, args) => {
+                match self.notation(term).filter(|(rule, _)| rule.shape != Shape::Numerals) {
+                    Some((rule, _)) => self.notated(rule, term, args, last),
+                    None => self.call(self.printer.scope.name(*symbol), "(", args, ")"),
+                }
+            }
+            Kind::Bind { .. } => {
+                let (names, body) = term.unbind();
+                for (position, name) in names.iter().enumerate() {
+                    self.add([
+                        Name(*name),
+                        Bind(*name),
+                        Text(if position + 1 < names.len() { " " } else { "." }),
+                    ]);
+                }
+                self.add([Open, Space, Close, anywhere(body), Unbind(names.len())]);
+            }
+            Kind::Let { name, value, body } => {
+                self.add([Open, Text("let "), Name(*name)]);
+                let value = match value.kind() {
+                    Kind::Ascribe { term, sort } => {
+                        self.add([Text(" : "), anywhere(sort)]);
+                        term
+                    }
+                    _ => value,
+                };
+                self.add([Text(" :="), Space, anywhere(value), Text(" in"), Close]);
+                self.add([Space, Bind(*name), anywhere(body), Unbind(1)]);
+            }
+            Kind::Ascribe { term, sort } => {
+                self.add([
+                    Open,
+                    Piece::Term(term, Place { floor: 1, last: false }),
+                    Text(" ::"),
+                    Space,
+                    anywhere(sort),
+                    Close,
+                ]);
+            }
+            Kind::Hole(name) => self.add([Name(*name)]),
+            Kind::Subst(_) | Kind::Elided => self.add([Text("…")]),
+        }
+    }
+
+    fn call(&mut self, name: Name, opener: &'static str, args: &'t [Term], closer: &'static str) {
+        self.add([Piece::Name(name)]);
+        let Some((first, rest)) = args.split_first() else { return };
+        self.add([Piece::Text(opener), Piece::Open, Piece::Term(first, ANYWHERE)]);
+        for arg in rest {
+            self.add([Piece::Text(","), Piece::Space, Piece::Term(arg, ANYWHERE)]);
+        }
+        self.add([Piece::Close, Piece::Text(closer)]);
+    }
+
+    fn notated(&mut self, rule: &Rule, term: &'t Term, args: &'t [Term], last: bool) {
+        use Piece::{Close, Name, Open, Space, Text};
+        let word = Name(rule.spellings.first().copied().unwrap_or(crate::base::Name::BLANK));
+        let operand = |term, floor, last| Piece::Term(term, Place { floor, last });
+        self.add([Open]);
+        match (rule.shape, args) {
+            (Shape::Application, _) => {
+                let (mut function, mut arguments) = (term, Vec::new());
+                while let Kind::Op(symbol, args) = function.kind()
+                    && *symbol == rule.symbol
+                    && (arguments.is_empty() || function.span() != MARKED)
+                {
+                    arguments.push(&args[1]);
+                    function = &args[0];
+                }
+                self.add([operand(function, APPLICATION, false)]);
+                for (later, argument) in arguments.into_iter().enumerate().rev() {
+                    self.add([Space, operand(argument, ATOM, later == 0)]);
+                }
+            }
+            (Shape::Infix(side, level), [left, right]) => {
+                let floor = |loose| level + u8::from(side != loose);
+                self.add([
+                    operand(left, floor(Associativity::Left), false),
+                    Text(" "),
+                    word,
+                    Space,
+                ]);
+                self.add([operand(right, floor(Associativity::Right), last)]);
+            }
+            (Shape::Prefix(level), [only]) => {
+                self.add([word, Text(" "), operand(only, level, last)])
+            }
+            (Shape::Arrow(level), _) => self.arrows(rule, term, level, last),
+            _ => self.binders(rule, term),
+        }
+        self.add([Close]);
+    }
+
+    /// The domain, the variable and the body of a term that the rule applies to.
+    fn link(rule: &Rule, term: &'t Term) -> Option<(Option<&'t Term>, Name, &'t Term)> {
+        let Kind::Op(symbol, args) = term.kind() else { return None };
+        let (bound, domain) = args.split_last().filter(|_| *symbol == rule.symbol)?;
+        let Kind::Bind { name, body, .. } = bound.kind() else { return None };
+        Some((domain.first(), *name, body))
+    }
+
+    /// `(x : A) → B → C`, as one group.
+    fn arrows(&mut self, rule: &Rule, mut term: &'t Term, level: Precedence, last: bool) {
+        use Piece::{Bind, Space, Text, Unbind};
+        let mut count = 0;
+        while let Some((Some(domain), name, body)) =
+            Self::link(rule, term).filter(|_| count < self.most_links())
+        {
+            match name {
+                Name::BLANK => {
+                    self.add([Piece::Term(domain, Place { floor: level + 1, last: false })])
+                }
+                _ => self.add([
+                    Text("("),
+                    Piece::Name(name),
+                    Text(" : "),
+                    Piece::Term(domain, ANYWHERE),
+                    Text(")"),
+                ]),
+            }
+            self.add([Text(" "), Piece::Name(rule.spellings[0]), Space, Bind(name)]);
+            (count, term) = (count + 1, body);
+        }
+        self.add([Piece::Term(term, Place { floor: level, last }), Unbind(count)]);
+    }
+
+    /// `λ x y. t` or `∀ (x : A) (y : B). t`
+    fn binders(&mut self, rule: &Rule, mut term: &'t Term) {
+        use Piece::{Bind, Space, Text, Unbind};
+        self.add([Piece::Name(rule.spellings[0])]);
+        let mut count = 0;
+        while let Some((domain, name, body)) =
+            Self::link(rule, term).filter(|_| count < self.most_links())
+        {
+            self.add([if count == 0 { Text(" ") } else { Space }]);
+            match domain {
+                Some(domain) => self.add([
+                    Text("("),
+                    Piece::Name(name),
+                    Text(" : "),
+                    Piece::Term(domain, ANYWHERE),
+                    Text(")"),
+                ]),
+                None => self.add([Piece::Name(name)]),
+            }
+            self.add([Bind(name)]);
+            (count, term) = (count + 1, body);
+        }
+        self.add([Text("."), Space, Piece::Term(term, ANYWHERE), Unbind(count)]);
+    }
+
+    /// How many binders to print in a row before looking at the limit again.
+    fn most_links(&self) -> usize {
+        self.printer.limit / 4 + 1
+    }
+}

@@ -1,0 +1,152 @@
+//! Interactive proof, from the rules of the current theory alone.
+//!
+//! An open proof is nothing but a definition with holes. Its goals are found by checking it again
+//! with an observer, and a step replaces one hole by a term. Tactics only propose such terms, as
+//! text; the kernel checks the finished definition afresh, without any observer.
+
+mod elim;
+mod fit;
+pub mod goals;
+mod search;
+pub mod tactics;
+
+use std::rc::Rc;
+
+use goals::{Goal, Goals};
+
+use crate::base::text::count;
+use crate::base::{Name, Span, deep};
+use crate::desk::{Desk, Locals};
+use crate::kernel::{Declaration, Kind, Premise, Role, Term};
+use crate::report::{Diagnostic, Fault};
+
+#[derive(Clone)]
+pub struct Proof {
+    pub declaration: Declaration,
+    /// The holes, in the order in which they are offered.
+    holes: Vec<Name>,
+}
+
+impl Proof {
+    /// Opens a proof, if the definition can be completed as far as the checker can tell.
+    pub fn open(desk: &Desk, declaration: &Declaration) -> Result<Proof, Fault> {
+        let holes = terms(declaration).flat_map(Term::holes).map(|(name, _)| name).collect();
+        Proof { declaration: declaration.clone(), holes }.checked(desk)
+    }
+
+    /// Checks it, and then forgets its places: they belong to a text that is no longer at hand.
+    fn checked(self, desk: &Desk) -> Result<Proof, Fault> {
+        self.goals(desk)?;
+        Ok(Proof { declaration: replace(&self.declaration, None), ..self })
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.holes.is_empty()
+    }
+
+    /// The goals, the current one first.
+    pub fn goals(&self, desk: &Desk) -> Result<Goals, Fault> {
+        let mut goals = Goals::of(desk, &Locals::default(), |checker| {
+            checker.check_declaration(&self.declaration)
+        })?;
+        goals.open.sort_by_cached_key(|goal| self.holes.iter().position(|hole| *hole == goal.name));
+        Ok(goals)
+    }
+
+    pub fn current(&self, desk: &Desk) -> Result<Goal, Fault> {
+        let stuck = || {
+            Diagnostic::error("proof", "no goal can be worked on")
+                .help("`:undo` steps back, and `:abort` gives up")
+        };
+        Ok(self.goals(desk)?.open.into_iter().next().ok_or_else(stuck)?)
+    }
+
+    /// Fills the current goal with the term that `text` holds after `start`. Its own holes come first.
+    pub fn refine(&self, desk: &Desk, text: &str, start: usize) -> Result<Proof, Fault> {
+        let goal = self.current(desk)?;
+        let others = self.holes.iter().copied().filter(|hole| *hole != goal.name);
+        let mut resolver = desk.resolver(&goal.show(desk)?.locals);
+        resolver.reserve_holes(others.clone());
+        let term = desk.read_term(text, start, &mut resolver)?;
+        let holes = term.holes().map(|(name, _)| name).chain(others).collect();
+        Proof { declaration: replace(&self.declaration, Some((goal.name, &term))), holes }
+            .checked(desk)
+    }
+
+    /// Makes a goal, given by its number or its name, the current one.
+    pub fn focus(&self, desk: &Desk, which: &str) -> Result<Proof, Fault> {
+        let goals = self.goals(desk)?.open;
+        let named = |goal: &&Goal| {
+            goal.name.as_str().strip_prefix('?') == Some(which) || goal.name == Name::new(which)
+        };
+        let goal = match which.parse::<usize>() {
+            Ok(number) => goals.get(number.wrapping_sub(1)),
+            Err(_) => goals.iter().find(named),
+        };
+        let missing = || {
+            Diagnostic::error("proof", format!("there is no goal `{which}`")).help(format!(
+                "this proof has {}; `:goals` lists their numbers and names",
+                count(goals.len(), "goal")
+            ))
+        };
+        let name = goal.ok_or_else(missing)?.name;
+        let mut proof = self.clone();
+        proof.holes.sort_by_key(|hole| *hole != name);
+        Ok(proof)
+    }
+
+    /// The current goal with its context, or every goal, and the constraints that wait.
+    pub fn show(&self, desk: &Desk, all: bool) -> Result<String, Fault> {
+        let goals = self.goals(desk)?;
+        let printer = desk.printer.with_width(desk.printer.width.saturating_sub(2));
+        let mut blocks = Vec::new();
+        for (number, goal) in goals.open.iter().enumerate().take(if all { usize::MAX } else { 1 }) {
+            let shown = goal.show(desk)?;
+            let mut lines = printer.site(&shown.site, &shown.locals.names);
+            lines.push(printer.after("⊢ ", &shown.locals.names, &shown.sort));
+            blocks.push(block(
+                &format!("goal {} of {}, {}", number + 1, goals.open.len(), goal.name),
+                &lines,
+            ));
+        }
+        let waiting: Vec<String> =
+            goals.constraints.iter().map(|constraint| constraint.print(&printer)).collect();
+        blocks.extend((!waiting.is_empty()).then(|| block("waiting on a hole", &waiting)));
+        Ok(blocks.join("\n"))
+    }
+}
+
+fn block(title: &str, lines: &[String]) -> String {
+    format!("{title}\n{}", lines.join("\n")).replace('\n', "\n  ")
+}
+
+fn terms(declaration: &Declaration) -> impl Iterator<Item = &Term> {
+    let body = if let Role::Definition { body } = &declaration.role { Some(body) } else { None };
+    declaration.premises().flat_map(|premise| premise.sorts()).chain(&declaration.sort).chain(body)
+}
+
+/// The definition without its places, and with one hole filled.
+fn replace(declaration: &Declaration, filling: Option<(Name, &Term)>) -> Declaration {
+    fn fill(term: &Term, filling: Option<(Name, &Term)>) -> Term {
+        match (term.kind(), filling) {
+            (Kind::Hole(name), Some((hole, filling))) if *name == hole => filling.clone(),
+            _ => deep(|| term.map(|child, _| fill(child, filling))).at(Span::NONE),
+        }
+    }
+    let term = |term: &Term| fill(term, filling);
+    let premise = |premise: &Rc<Premise>| {
+        let binders = premise.binders.iter().map(|(name, sort)| (*name, term(sort))).collect();
+        Rc::new(Premise { name: premise.name, binders, sort: term(&premise.sort) })
+    };
+    let role = match &declaration.role {
+        Role::Definition { body } => Role::Definition { body: term(body) },
+        role => role.clone(),
+    };
+    let arguments = declaration.arguments.iter().map(premise).collect();
+    Declaration {
+        arguments,
+        sort: declaration.sort.as_ref().map(term),
+        role,
+        ..declaration.clone()
+    }
+}

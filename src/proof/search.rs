@@ -1,0 +1,452 @@
+//! Bounded proof search, for `:auto` and `:suggest`.
+//!
+//! A goal is met by a constructor whose pattern matches it, or by a *chain*: a hypothesis under
+//! some destructors, whose sort fits the goal. Fitting settles the arguments that the goal
+//! mentions, and the others are goals in turn. The search deepens step by step, and never pursues
+//! a goal beneath itself unless a new kind of hypothesis has come into scope.
+
+use std::rc::Rc;
+
+use super::fit::{Fit, Former, Link, Typed};
+use crate::base::{Name, deep};
+use crate::desk::Desk;
+use crate::kernel::error::Result;
+use crate::kernel::pattern::operations;
+use crate::kernel::{
+    Context, Env, Head, Level, Machine, Premise, Reading, Role, Symbol, Term, Value,
+};
+
+const MAX_COST: u32 = 10;
+const MAX_NESTING: usize = 60;
+const MAX_CHAIN: usize = 10;
+const CHAINS_PER_HYPOTHESIS: usize = 60;
+/// How many terms are tried for an argument that later sorts depend on.
+const CHOICES: usize = 8;
+
+/// A hypothesis under some destructors, with unknown arguments.
+#[derive(Clone)]
+pub struct Chain {
+    pub formers: Vec<Former>,
+    unknowns: Vec<Head>,
+    typed: Typed,
+    /// Its sort is whatever is asked of it, as with an eliminator's motive.
+    is_flexible: bool,
+}
+
+pub struct Search<'a> {
+    pub machine: Machine<'a>,
+    context: Context,
+    reading: Reading,
+    constructors: Vec<Symbol>,
+    destructors: Vec<Symbol>,
+    pub chains: Vec<Rc<Chain>>,
+    /// The different sorts of the hypotheses.
+    kinds: Vec<Value>,
+    /// The goals that are being pursued, each with the number of kinds at the time.
+    branch: Vec<(Value, usize)>,
+    nesting: usize,
+}
+
+/// The rest of a search, after some arguments have been chosen.
+type Then<'s, 'a> = &'s mut dyn FnMut(&mut Search<'a>, &[Term], &Env) -> Result<bool>;
+
+impl<'a> Search<'a> {
+    /// The parts of the goal that go into a term are read back as `reading` says.
+    pub fn new(desk: &Desk<'a>, context: &Context, reading: Reading) -> Result<Search<'a>> {
+        let scope = desk.scope();
+        let visible = |is: fn(&Role) -> bool| -> Vec<Symbol> {
+            scope
+                .theory
+                .symbols()
+                .filter(|symbol| is(&scope.theory[*symbol].role) && scope.sees(*symbol))
+                .collect()
+        };
+        let mut search = Search {
+            machine: desk.machine(),
+            context: context.clone(),
+            reading,
+            constructors: visible(|role| matches!(role, Role::Constructor { .. })),
+            destructors: visible(|role| matches!(role, Role::Destructor)),
+            chains: Vec::new(),
+            kinds: Vec::new(),
+            branch: Vec::new(),
+            nesting: 0,
+        };
+        let assumptions =
+            visible(|role| matches!(role, Role::Assumption)).into_iter().map(Former::Global);
+        let locals = (0..context.depth().get()).map(|level| Former::Local(Level::of(level)));
+        assumptions.chain(locals).try_for_each(|former| search.assume(former))?;
+        Ok(search)
+    }
+
+    /// The first term for the goal that is found, or if `several` are wanted, some small ones.
+    pub fn candidates(&mut self, goal: &Value, several: bool) -> Result<Vec<Term>> {
+        let (costs, wanted) =
+            if several { (MAX_COST / 2..=MAX_COST, 4 * CHOICES) } else { (0..=MAX_COST, 1) };
+        for cost in costs {
+            let terms = self.solve(goal, cost, wanted)?;
+            if !terms.is_empty() {
+                return Ok(terms);
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// Records the chains that start from a hypothesis, the shortest first.
+    fn assume(&mut self, former: Former) -> Result<()> {
+        let start = self.chains.len();
+        let Some(first) = self.extend(None, former)? else { return Ok(()) };
+        if !self.is_among(&first.typed.sort, self.kinds.clone())? {
+            self.kinds.push(first.typed.sort.clone());
+        }
+        self.chains.push(Rc::new(first));
+        let mut next = start;
+        while let Some(chain) = self.chains.get(next).cloned()
+            && self.chains.len() - start < CHAINS_PER_HYPOTHESIS
+            && chain.formers.len() < MAX_CHAIN
+        {
+            for destructor in self.destructors.clone().into_iter().filter(|_| !chain.is_flexible) {
+                let longer = self.extend(Some(&chain), Former::Global(destructor))?;
+                self.chains.extend(longer.map(Rc::new));
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn extend(&mut self, chain: Option<&Chain>, former: Former) -> Result<Option<Chain>> {
+        let principal = chain.map(|chain| &chain.typed);
+        let Some(link) = Link::new(&mut self.machine, &self.context, former, principal)? else {
+            return Ok(None);
+        };
+        let (heads, args) = link.unknowns();
+        let typed = link.apply(&self.machine, &self.context, principal, &args);
+        let (mut formers, mut unknowns) =
+            chain.map(|chain| (chain.formers.clone(), chain.unknowns.clone())).unwrap_or_default();
+        formers.push(former);
+        unknowns.extend(heads);
+        let last = self.machine.force(&typed.sort)?.args.last().filter(|last| !last.is_closure());
+        let head = last.map(|last| self.machine.force(last)).transpose()?.map(|form| form.head);
+        Ok(Some(Chain {
+            formers,
+            unknowns,
+            is_flexible: matches!(head, Some(Head::Fresh(..))),
+            typed,
+        }))
+    }
+
+    fn is_among(&mut self, sort: &Value, others: impl IntoIterator<Item = Value>) -> Result<bool> {
+        for other in others {
+            if self.machine.convertible(sort, &other, self.context.depth())? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The constructors whose pattern matches the goal, with their erased arguments.
+    pub fn introductions(&mut self, goal: &Value) -> Result<Vec<(Symbol, Env)>> {
+        let mut found = Vec::new();
+        for &constructor in &self.constructors {
+            if let Some(pattern) = self.machine.theory[constructor].pattern() {
+                found.extend(
+                    self.machine
+                        .match_pattern(pattern, goal)?
+                        .map(|erased| (constructor, Env::of(erased))),
+                );
+            }
+        }
+        Ok(found)
+    }
+
+    /// Up to `wanted` terms of a sort, none with more than `cost` choices in a row.
+    fn solve(&mut self, goal: &Value, cost: u32, wanted: usize) -> Result<Vec<Term>> {
+        self.machine.step()?;
+        let same =
+            self.branch.iter().filter(|(_, kinds)| *kinds == self.kinds.len() && wanted == 1);
+        let same: Vec<Value> = same.map(|(goal, _)| goal.clone()).collect();
+        let (mut found, is_repeated) = (Vec::new(), self.is_among(goal, same)?);
+        if !is_repeated && self.nesting < MAX_NESTING {
+            self.branch.push((goal.clone(), self.kinds.len()));
+            self.nesting += 1;
+            deep(|| self.alternatives(goal, cost, wanted, &mut found))?;
+            self.nesting -= 1;
+            self.branch.pop();
+        }
+        Ok(found)
+    }
+
+    fn alternatives(
+        &mut self,
+        goal: &Value,
+        cost: u32,
+        wanted: usize,
+        found: &mut Vec<Term>,
+    ) -> Result<bool> {
+        let mut keep = |term: Term| {
+            found.push(term);
+            found.len() >= wanted
+        };
+        let chains = self.chains.clone();
+        for chain in chains.iter().rev().filter(|chain| chain.unknowns.is_empty()) {
+            if self.use_chain(chain, goal, 0, &mut keep)? {
+                return Ok(true);
+            }
+        }
+        // A constructor that inhabits every type is a last resort, not the way into this one.
+        let theory = self.machine.theory;
+        let is_generic = |symbol: Symbol| {
+            theory[symbol].pattern().is_some_and(|sort| operations(sort).count() < 2)
+                && !theory[symbol].erased.is_empty()
+        };
+        let (generic, specific): (Vec<_>, Vec<_>) =
+            self.introductions(goal)?.into_iter().partition(|(symbol, _)| is_generic(*symbol));
+        let is_only_way = matches!(specific.as_slice(), [(only, _)] if equalities(&theory[*only].role).next().is_none());
+        for (constructor, erased) in &specific {
+            let is_free = is_only_way || theory[*constructor].arguments.is_empty();
+            if let Some(cost) = cost.checked_sub(u32::from(!is_free))
+                && self.introduce(*constructor, erased, cost, &mut keep)?
+            {
+                return Ok(true);
+            }
+        }
+        let Some(cost) = cost.checked_sub(1) else { return Ok(false) };
+        for flexible in [false, true].into_iter().filter(|flexible| !(*flexible && is_only_way)) {
+            for chain in chains
+                .iter()
+                .filter(|chain| chain.is_flexible == flexible && !chain.unknowns.is_empty())
+            {
+                if self.use_chain(chain, goal, cost, &mut keep)? {
+                    return Ok(true);
+                }
+            }
+        }
+        for (constructor, erased) in &generic {
+            if self.introduce(*constructor, erased, cost, &mut keep)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn introduce(
+        &mut self,
+        constructor: Symbol,
+        erased: &Env,
+        cost: u32,
+        keep: &mut dyn FnMut(Term) -> bool,
+    ) -> Result<bool> {
+        let rule = &self.machine.theory[constructor];
+        let matters = equalities(&rule.role).next().is_some();
+        self.fill(
+            &rule.arguments,
+            &[],
+            erased,
+            cost,
+            matters,
+            &mut Vec::new(),
+            &mut |search, args, env| {
+                for (left, right) in equalities(&rule.role) {
+                    let (left, right) =
+                        (search.machine.delay(left, env), search.machine.delay(right, env));
+                    if !search.is_among(&left, [right])? {
+                        return Ok(false);
+                    }
+                }
+                Ok(keep(Term::op(constructor, args.iter().cloned())))
+            },
+        )
+    }
+
+    /// The arguments of a chain that the goal settles, if it fits at all.
+    pub fn settle(&mut self, chain: &Chain, goal: &Value) -> Result<Option<Vec<Option<Term>>>> {
+        let depth = self.context.depth();
+        let Some(fit) =
+            Fit::new(&mut self.machine, &chain.unknowns, &chain.typed.sort, goal, depth)?
+        else {
+            return Ok(None);
+        };
+        let mut settled = Vec::new();
+        for demand in fit.demands {
+            settled.push(match demand {
+                // A motive is taken to be constant: this is case analysis, not induction.
+                Some(demand) => {
+                    let body = self.machine.quote(
+                        demand.value,
+                        depth.plus(demand.args.len()),
+                        self.reading,
+                    )?;
+                    Some(Term::bind(&vec![Name::BLANK; demand.args.len()], body))
+                }
+                None => None,
+            });
+        }
+        Ok(Some(settled))
+    }
+
+    fn use_chain(
+        &mut self,
+        chain: &Chain,
+        goal: &Value,
+        cost: u32,
+        keep: &mut dyn FnMut(Term) -> bool,
+    ) -> Result<bool> {
+        let Some(settled) = self.settle(chain, goal)? else { return Ok(false) };
+        // Whether the sort is the goal may hang on an argument that fitting left open.
+        let is_open = !self
+            .machine
+            .quote_some(chain.typed.sort.clone(), self.context.depth(), Reading::Normal, 200)?
+            .is_whole();
+        let matters = is_open && settled.iter().all(Option::is_none);
+        self.follow(&chain.formers, &settled, None, (cost, matters), &mut |search, term, sort| {
+            Ok(search.is_among(sort, [goal.clone()])? && keep(term))
+        })
+    }
+
+    /// Builds a chain link by link, finding the arguments that are not settled.
+    fn follow(
+        &mut self,
+        formers: &[Former],
+        settled: &[Option<Term>],
+        so_far: Option<(Term, Typed)>,
+        (cost, matters): (u32, bool),
+        finish: &mut dyn FnMut(&mut Self, Term, &Value) -> Result<bool>,
+    ) -> Result<bool> {
+        let Some((former, later)) = formers.split_first() else {
+            return so_far.map_or(Ok(false), |(term, typed)| finish(self, term, &typed.sort));
+        };
+        let principal = so_far.as_ref().map(|(_, typed)| typed);
+        let Some(link) = Link::new(&mut self.machine, &self.context, *former, principal)? else {
+            return Ok(false);
+        };
+        let (own, rest) = settled.split_at(link.premises.len());
+        // An argument that the sort of the link mentions is one that the rest depends on.
+        let (_, unknown) = link.unknowns();
+        let sort = link.apply(&self.machine, &self.context, principal, &unknown).sort;
+        let is_mentioned =
+            !self.machine.quote_some(sort, self.context.depth(), Reading::Written, 200)?.is_whole();
+        self.fill(
+            &link.premises,
+            own,
+            &link.env,
+            cost,
+            is_mentioned || matters && later.is_empty(),
+            &mut Vec::new(),
+            &mut |search, args, _| {
+                let values: Vec<Value> = args
+                    .iter()
+                    .map(|arg| search.machine.delay(arg, search.context.env()))
+                    .collect();
+                let typed = link.apply(&search.machine, &search.context, principal, &values);
+                let term = link.term(
+                    search.context.depth(),
+                    so_far.iter().map(|(term, _)| term).chain(args).cloned(),
+                );
+                search.follow(later, rest, Some((term, typed)), (cost, matters), finish)
+            },
+        )
+    }
+
+    /// Chooses the remaining arguments of a rule. Several terms are tried for one only if something
+    /// depends on which it is: a later premise, or, if `matters`, what comes after.
+    #[expect(clippy::too_many_arguments, reason = "a backtracking recursion carries its state")]
+    fn fill(
+        &mut self,
+        premises: &[Rc<Premise>],
+        settled: &[Option<Term>],
+        env: &Env,
+        cost: u32,
+        matters: bool,
+        args: &mut Vec<Term>,
+        then: Then<'_, 'a>,
+    ) -> Result<bool> {
+        let Some(premise) = premises.get(args.len()) else { return then(self, args, env) };
+        let choices = match settled.get(args.len()) {
+            Some(Some(term)) => vec![term.clone()],
+            _ if matters || is_mentioned(&premises[args.len() + 1..]) => {
+                self.argument(premise, env, cost, CHOICES)?
+            }
+            _ => self.argument(premise, env, cost, 1)?,
+        };
+        for choice in choices {
+            let env = env.with(self.machine.delay(&choice, self.context.env()));
+            args.push(choice);
+            if self.fill(premises, settled, &env, cost, matters, args, then)? {
+                return Ok(true);
+            }
+            args.pop();
+        }
+        Ok(false)
+    }
+
+    fn argument(
+        &mut self,
+        premise: &Premise,
+        env: &Env,
+        cost: u32,
+        wanted: usize,
+    ) -> Result<Vec<Term>> {
+        let (outer, depth, chains, kinds) =
+            (self.context.mark(), self.context.depth(), self.chains.len(), self.kinds.len());
+        let names = super::tactics::fresh_names(&premise.binder_names(), &self.context.names());
+        let goal = self.context.enter(&self.machine, premise, &names, env);
+        (0..names.len()).try_for_each(|offset| self.assume(Former::Local(depth.plus(offset))))?;
+        let bodies = self.solve(&goal, cost, wanted)?;
+        self.context.rewind(outer);
+        self.chains.truncate(chains);
+        self.kinds.truncate(kinds);
+        Ok(bodies.into_iter().map(|body| Term::bind(&names, body)).collect())
+    }
+
+    /// A chain with a hole for each argument that is not settled.
+    pub fn sketch(
+        &mut self,
+        chain: &Chain,
+        settled: &[Option<Term>],
+        taken: &[Name],
+    ) -> Result<Option<Term>> {
+        let (mut so_far, mut settled) = (None::<(Term, Typed)>, settled.iter());
+        for former in &chain.formers {
+            let principal = so_far.as_ref().map(|(_, typed)| typed);
+            let Some(link) = Link::new(&mut self.machine, &self.context, *former, principal)?
+            else {
+                return Ok(None);
+            };
+            let argument = |(premise, term): (&Rc<Premise>, &Option<Term>)| {
+                term.clone().unwrap_or_else(|| {
+                    super::tactics::hole(&super::tactics::fresh_names(
+                        &premise.binder_names(),
+                        taken,
+                    ))
+                })
+            };
+            let args: Vec<Term> =
+                link.premises.iter().zip(settled.by_ref()).map(argument).collect();
+            let typed = link.apply(&self.machine, &self.context, principal, &link.unknowns().1);
+            so_far = Some((
+                link.term(
+                    self.context.depth(),
+                    so_far.map(|(term, _)| term).into_iter().chain(args),
+                ),
+                typed,
+            ));
+        }
+        Ok(so_far.map(|(term, _)| term))
+    }
+}
+
+fn equalities(role: &Role) -> impl Iterator<Item = (&Term, &Term)> {
+    let groups =
+        if let Role::Constructor { equalities, .. } = role { equalities.as_slice() } else { &[] };
+    groups.iter().flat_map(|group| group.left.iter().zip(&group.right))
+}
+
+/// Whether premises mention the one just before them.
+fn is_mentioned(later: &[Rc<Premise>]) -> bool {
+    later.iter().enumerate().any(|(between, premise)| {
+        let mentions = |(bound, sort): (usize, &Term)| {
+            sort.free_variables().any(|index| index.0 as usize == between + bound)
+        };
+        premise.sorts().enumerate().any(mentions)
+    })
+}

@@ -1,0 +1,386 @@
+//! The tactics. Each proposes text for `:refine`, and has no other power.
+
+use super::Proof;
+use super::elim::{Scrutinee, eliminate};
+use super::fit::{Former, Link, Typed};
+use super::goals::{Goal, ShownGoal};
+use super::search::Search;
+use crate::base::text::count;
+use crate::base::{Limit, Name};
+use crate::desk::Desk;
+use crate::kernel::{Halt, Kind, Problem, Reading, Symbol, Term};
+use crate::print::Printer;
+use crate::report::{Diagnostic, Fault};
+use crate::syntax::ast::Expr;
+
+/// The steps that `:auto` may take.
+const SEARCH_STEPS: u64 = 4_000_000;
+const MAX_SUGGESTIONS: usize = 30;
+
+/// What is written may have a redex that lacks its ascription; a normal form has none.
+const READINGS: [Reading; 2] = [Reading::Written, Reading::Normal];
+
+pub enum Proposal {
+    Refine(String),
+    /// Several terms fit, and the user must choose.
+    Choices(Vec<String>),
+}
+
+/// The current goal of a proof.
+pub struct Tactics<'a> {
+    desk: &'a Desk<'a>,
+    proof: &'a Proof,
+    goal: Goal,
+    shown: ShownGoal,
+}
+
+/// `x y. ?`
+pub(super) fn hole(binders: &[Name]) -> Term {
+    Term::bind(binders, Term::hole(Name::new("?")))
+}
+
+/// Names like the wished ones that are not taken.
+pub(super) fn fresh_names(wishes: &[Name], taken: &[Name]) -> Vec<Name> {
+    let mut names: Vec<Name> = Vec::new();
+    for wish in wishes {
+        let stem = if *wish == Name::BLANK { "x" } else { wish.as_str() };
+        let variants = (1..).map(|number| {
+            if number == 1 { Name::new(stem) } else { Name::new(&format!("{stem}{number}")) }
+        });
+        let name = variants.into_iter().find(|name| !taken.contains(name) && !names.contains(name));
+        names.extend(name);
+    }
+    names
+}
+
+/// The names that the user gave for binders, and after those the rule's own.
+#[derive(Clone)]
+pub(super) struct Names<'a> {
+    given: &'a [Name],
+    taken: Vec<Name>,
+}
+
+impl Names<'_> {
+    pub(super) fn take(&mut self, defaults: &[Name]) -> Vec<Name> {
+        let (given, rest) = self.given.split_at(defaults.len().min(self.given.len()));
+        self.given = rest;
+        [given, &fresh_names(&defaults[given.len()..], &[&self.taken, given].concat())].concat()
+    }
+}
+
+impl<'a> Tactics<'a> {
+    pub fn new(desk: &'a Desk<'a>, proof: &'a Proof) -> Result<Tactics<'a>, Fault> {
+        let goal = proof.current(desk)?;
+        Ok(Tactics { desk, proof, shown: goal.show(desk)?, goal })
+    }
+
+    fn text(&self, term: &Term) -> String {
+        Printer { width: usize::MAX, limit: usize::MAX, ..self.desk.printer }
+            .term(&self.shown.locals.names, term)
+    }
+
+    /// The text of the term, if the checker takes it for the goal; else why it does not.
+    fn attempt(&self, term: &Term) -> Result<Result<String, Fault>, Fault> {
+        let text = self.text(term);
+        match self.proof.refine(self.desk, &text, 0) {
+            Err(fault) if fault.is_halt() => Err(fault),
+            refined => Ok(refined.map(|_| text)),
+        }
+    }
+
+    fn names<'n>(&self, given: &'n [Name]) -> Names<'n> {
+        Names { given, taken: self.shown.locals.names.clone() }
+    }
+
+    fn failure(&self, message: impl Into<String>) -> Diagnostic {
+        let goal = self.desk.reporter().printer().term(&self.shown.locals.names, &self.shown.sort);
+        Diagnostic::error("tactic", message).note("goal", goal)
+    }
+
+    /// Each constructor whose pattern matches the goal, applied to holes, and the names left over.
+    fn constructions<'n>(&self, given: &'n [Name]) -> Result<Vec<(Term, &'n [Name])>, Fault> {
+        let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
+        let construct = |(constructor, _): (Symbol, _)| {
+            let (premises, mut names) =
+                (&self.desk.scope().theory[constructor].arguments, self.names(given));
+            (
+                Term::op(
+                    constructor,
+                    premises.iter().map(|premise| hole(&names.take(&premise.binder_names()))),
+                ),
+                names.given,
+            )
+        };
+        Ok(search.introductions(&self.goal.sort)?.into_iter().map(construct).collect())
+    }
+
+    /// Applies the one constructor that fits. With names left over, goes on into its one argument.
+    pub fn intro(&self, given: &[Name]) -> Result<Proposal, Fault> {
+        let mut fitting = self.fitting_constructions(given)?;
+        if fitting.len() != 1 {
+            return Ok(Proposal::Choices(
+                fitting.iter().map(|(term, _)| self.text(term)).collect(),
+            ));
+        }
+        let (mut term, mut rest) = fitting.remove(0);
+        while !rest.is_empty() {
+            let too_many = || {
+                self.failure(format!(
+                    "{} too many: nothing here binds `{}`",
+                    count(rest.len(), "name"),
+                    rest[0]
+                ))
+            };
+            let inner = self.proof.refine(self.desk, &self.text(&term), 0)?;
+            let deeper = match term.holes().count() {
+                1 => Tactics::new(self.desk, &inner)?
+                    .fitting_constructions(rest)
+                    .or_else(|fault| if fault.is_halt() { Err(fault) } else { Ok(Vec::new()) })?,
+                _ => Vec::new(),
+            };
+            match deeper.as_slice() {
+                [(next, left)] if left.len() < rest.len() => {
+                    (term, rest) = (plug(&term, next), left)
+                }
+                _ => return Err(too_many().into()),
+            }
+        }
+        Ok(Proposal::Refine(self.text(&term)))
+    }
+
+    /// At least one construction that the checker takes for the goal.
+    fn fitting_constructions<'n>(
+        &self,
+        given: &'n [Name],
+    ) -> Result<Vec<(Term, &'n [Name])>, Fault> {
+        let (mut fitting, mut reasons) = (Vec::new(), Vec::new());
+        for (term, rest) in self.constructions(given)? {
+            match self.attempt(&term)? {
+                Ok(_) => fitting.push((term, rest)),
+                Err(fault) => reasons.extend(
+                    self.desk.reporter().word(fault, "").into_iter().map(|reason| reason.message),
+                ),
+            }
+        }
+        let none = || {
+            self.failure("no constructor fits this goal")
+                .notes("tried", reasons)
+                .help("`:suggest` lists what does fit")
+        };
+        if fitting.is_empty() { Err(none().into()) } else { Ok(fitting) }
+    }
+
+    fn destructors(&self) -> impl Iterator<Item = Symbol> {
+        let scope = self.desk.scope();
+        scope
+            .theory
+            .symbols()
+            .filter(move |symbol| scope.theory[*symbol].is_destructor() && scope.sees(*symbol))
+    }
+
+    fn scrutinee(&self, term: Term) -> Result<Scrutinee, Fault> {
+        let mut checker = self.desk.checker(&self.shown.locals, ());
+        let sort = checker.infer(&term)?;
+        Ok(Scrutinee { typed: Typed { value: checker.value(&term), sort }, term })
+    }
+
+    /// The eliminations of a term that the checker takes, the one that uses the goal most first.
+    fn eliminations(
+        &self,
+        scrutinee: &Scrutinee,
+        given: &[Name],
+        refusals: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<(u8, String)>, Fault> {
+        let (mut machine, mut found) = (self.desk.machine(), Vec::new());
+        for destructor in self.destructors() {
+            for reading in READINGS {
+                let mut names = self.names(given);
+                let built = eliminate(
+                    &mut machine,
+                    &self.goal.context,
+                    &self.goal.sort,
+                    (destructor, scrutinee),
+                    reading,
+                    &mut names,
+                )?;
+                let Some(elimination) = built else { break };
+                if let [first, ..] = names.given {
+                    let name = self.desk.scope().name(destructor);
+                    refusals.push(self.failure(format!(
+                        "{} too many: nothing in `{name}` binds `{first}`",
+                        count(names.given.len(), "name")
+                    )));
+                    break;
+                }
+                match self.attempt(&elimination.term)? {
+                    Ok(text) => found.push((elimination.rank, text)),
+                    Err(fault) => {
+                        let reasons = self
+                            .desk
+                            .reporter()
+                            .word(fault, "")
+                            .into_iter()
+                            .map(|reason| reason.message)
+                            .collect();
+                        let refusal = self
+                            .failure("the goal cannot be abstracted over this term")
+                            .note("tried", self.text(&elimination.term));
+                        refusals.push(
+                            refusal
+                                .notes("because", reasons)
+                                .help("`:refine` takes a motive that you write yourself"),
+                        );
+                        continue;
+                    }
+                }
+                break;
+            }
+        }
+        found.sort_by_key(|(rank, _)| std::cmp::Reverse(*rank));
+        Ok(found)
+    }
+
+    pub fn elim(&self, expr: &Expr, given: &[Name]) -> Result<Proposal, Fault> {
+        let scrutinee = self.scrutinee(self.desk.resolver(&self.shown.locals).term(expr)?)?;
+        let mut refusals = Vec::new();
+        let mut found = self.eliminations(&scrutinee, given, &mut refusals)?;
+        match found.as_slice() {
+            [_] | [(1.., _), ..] => Ok(Proposal::Refine(found.remove(0).1)),
+            [_, _, ..] => Ok(Proposal::Choices(found.into_iter().map(|(_, text)| text).collect())),
+            [] => match self.projections(&scrutinee, given)? {
+                Some(term) => Ok(Proposal::Refine(self.text(&term))),
+                None => {
+                    let sort = self.desk.quote(
+                        scrutinee.typed.sort,
+                        self.goal.context.depth(),
+                        Reading::Written,
+                    )?;
+                    let sort = self.desk.reporter().printer().term(&self.shown.locals.names, &sort);
+                    let none = self
+                        .failure("no destructor takes this term to the goal")
+                        .note("its sort", sort);
+                    Err(refusals
+                        .into_iter()
+                        .next()
+                        .unwrap_or(none.help("`:suggest` lists what does fit"))
+                        .at(expr.span)
+                        .into())
+                }
+            },
+        }
+    }
+
+    /// A term that is taken apart by projections has no motive: its parts are given names instead.
+    fn projections(&self, scrutinee: &Scrutinee, given: &[Name]) -> Result<Option<Term>, Fault> {
+        let (mut machine, mut parts) = (self.desk.machine(), Vec::new());
+        for destructor in self.destructors() {
+            let link = Link::new(
+                &mut machine,
+                &self.goal.context,
+                Former::Global(destructor),
+                Some(&scrutinee.typed),
+            )?;
+            parts.extend(link.filter(|link| link.premises.is_empty()).map(|_| destructor));
+        }
+        if parts.len() < given.len().max(2) {
+            return Ok(None);
+        }
+        let names = self.names(given).take(&vec![Name::BLANK; parts.len()]);
+        Ok(Some(parts.into_iter().zip(names).enumerate().rev().fold(
+            hole(&[]),
+            |body, (before, (destructor, name))| {
+                Term::new(
+                    Kind::Let {
+                        name,
+                        value: Term::op(destructor, [scrutinee.term.weaken(before)]),
+                        body,
+                    },
+                    crate::base::Span::NONE,
+                )
+            },
+        )))
+    }
+
+    /// Hypotheses and their uses, constructors, and eliminations with a motive, that fit the goal.
+    pub fn suggest(&self) -> Result<Vec<String>, Fault> {
+        let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
+        let (mut chains, mut terms) = (search.chains.clone(), Vec::new());
+        chains.sort_by_key(|chain| chain.formers.len());
+        for chain in &chains {
+            // An elimination with a motive is suggested below, with the goal abstracted.
+            let has_motive = |settled: &Vec<Option<Term>>| {
+                settled.iter().flatten().any(|term| !term.unbind().0.is_empty())
+            };
+            if let Some(settled) =
+                search.settle(chain, &self.goal.sort)?.filter(|settled| !has_motive(settled))
+            {
+                terms.extend(search.sketch(chain, &settled, &self.shown.locals.names)?);
+            }
+        }
+        terms.truncate(MAX_SUGGESTIONS);
+        terms.extend(self.constructions(&[])?.into_iter().map(|(term, _)| term));
+        let mut texts = Vec::new();
+        for term in terms {
+            texts.extend(self.attempt(&term)?.ok());
+        }
+        let locals = self
+            .goal
+            .context
+            .locals()
+            .iter()
+            .rev()
+            .zip(0..)
+            .filter(|(local, _)| local.arity() == 0);
+        for (_, index) in locals.take(MAX_SUGGESTIONS) {
+            let scrutinee = self.scrutinee(Term::var(crate::kernel::Index(index)))?;
+            let eliminations = self.eliminations(&scrutinee, &[], &mut Vec::new())?.into_iter();
+            texts.extend(eliminations.filter(|(rank, _)| *rank == 2).map(|(_, text)| text));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        texts.retain(|text| seen.insert(text.clone()));
+        Ok(texts)
+    }
+
+    /// A term without holes for the goal, if a bounded search finds one.
+    pub fn auto(&self) -> Result<Option<String>, Fault> {
+        for reading in READINGS {
+            let search = || {
+                Search::new(self.desk, &self.goal.context, reading)?
+                    .candidates(&self.goal.sort, self.has_dependents())
+            };
+            let terms = match self.desk.budget.allowing(SEARCH_STEPS, search) {
+                Err(error)
+                    if matches!(
+                        error.problem,
+                        Problem::Halt(Halt { limit: Limit::Allowance, .. })
+                    ) =>
+                {
+                    Vec::new()
+                }
+                terms => terms?,
+            };
+            for term in terms.iter().filter(|term| term.holes().next().is_none()) {
+                if let Ok(text) = self.attempt(term)? {
+                    return Ok(Some(text));
+                }
+            }
+            if terms.is_empty() {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a constraint waits on a hole, so that not every term of the goal's sort will do.
+    fn has_dependents(&self) -> bool {
+        self.proof.goals(self.desk).is_ok_and(|goals| !goals.constraints.is_empty())
+    }
+}
+
+/// The term with its one hole filled.
+fn plug(term: &Term, filling: &Term) -> Term {
+    match term.kind() {
+        Kind::Hole(_) => filling.clone(),
+        _ => crate::base::deep(|| term.map(|child, _| plug(child, filling))),
+    }
+}

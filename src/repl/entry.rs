@@ -1,0 +1,120 @@
+//! Reading one thing that is typed: a command, a meta-command or a bare term.
+
+use super::commands::{self, Argument, Meta};
+use crate::base::Span;
+use crate::report::{Diagnostic, Fault};
+use crate::syntax::Parser;
+use crate::syntax::ast::{Command, CommandKind, Declaration, Expr, Role};
+use crate::syntax::lexical::{self, is_space, skip};
+
+pub enum Entry<'a> {
+    Command(Command<'a>),
+    Term(Expr<'a>),
+    Meta(&'static Meta, Arguments<'a>),
+}
+
+#[derive(Default)]
+pub struct Arguments<'a> {
+    /// Whether the command's one flag, such as `--latex`, was given.
+    pub flag: bool,
+    pub term: Option<Expr<'a>>,
+    pub sort: Option<Expr<'a>>,
+    /// The text of the term or, if the command takes words, of those.
+    pub text: &'a str,
+}
+
+/// The entry that starts at `start`, and the offset of its end.
+pub fn read<'a>(
+    parser: &Parser<'a, '_>,
+    text: &'a str,
+    start: usize,
+) -> Result<(Entry<'a>, usize), Fault> {
+    let first = text.len() - skip(&text[start..]).len();
+    let term = || parser.read_term(first).map(|(term, end)| (Entry::Term(term), end));
+    let (entry, end) = if text[first..].starts_with(':') {
+        meta(parser, text, first)?
+    } else if parser.begins_command(first) {
+        let (command, end) = parser.read_command(start)?;
+        let is_definition = matches!(
+            command.kind,
+            CommandKind::Declare(Declaration { role: Role::Definition(_), .. })
+        );
+        let is_local = is_definition && lexical::word(skip(&text[end..])).0 == "in";
+        if is_local { term()? } else { (Entry::Command(command), end) }
+    } else {
+        term()?
+    };
+    parser.expect_end(end)?;
+    Ok((entry, end))
+}
+
+fn meta<'a>(
+    parser: &Parser<'a, '_>,
+    text: &'a str,
+    start: usize,
+) -> Result<(Entry<'a>, usize), Fault> {
+    let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
+    let word = text[start + 1..].split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+    let word = if word.is_empty() && text[start + 1..].starts_with('?') { "?" } else { word };
+    let mut end = start + 1 + word.len();
+    let meta = commands::find(word).map_err(|error| error.at(Span::new(start, end)))?;
+    let mut arguments = Arguments::default();
+    let rest = text[end..line_end(end)].trim_start_matches(is_space);
+    if let Some(after) = meta
+        .flag
+        .and_then(|flag| rest.strip_prefix(flag))
+        .filter(|after| after.chars().next().is_none_or(is_space))
+    {
+        (arguments.flag, end) = (true, line_end(end) - after.len());
+    }
+    let misuse = |message: &str, end| -> Fault {
+        let help = format!("the form is `:{} {}`, as in `{}`", meta.name, meta.usage, meta.example);
+        Diagnostic::error("usage", format!("`:{}` {message}", meta.name))
+            .at(Span::new(start, line_end(end)))
+            .help(help.replace(" `,", "`,"))
+            .into()
+    };
+    let takes_term =
+        matches!(meta.argument, Argument::Term | Argument::Judgment | Argument::TermAndNames);
+    if takes_term
+        && skip(&text[end..line_end(end)]).is_empty()
+        && !is_continued(text, start, line_end(end))
+    {
+        return Err(misuse("needs a term", end));
+    }
+    let from = text.len() - skip(&text[end..]).len();
+    (arguments.term, arguments.sort, end) = match meta.argument {
+        Argument::Term => parser.read_term(from).map(|(term, end)| (Some(term), None, end))?,
+        Argument::Judgment => {
+            parser.read_judgment(from).map(|((term, sort), end)| (Some(term), sort, end))?
+        }
+        Argument::TermAndNames => {
+            parser.read_atom(from).map(|(term, end)| (Some(term), None, end))?
+        }
+        _ => (None, None, end),
+    };
+    if matches!(meta.argument, Argument::Term | Argument::Judgment) {
+        arguments.text = &text[from..end];
+    } else {
+        let line = &text[end..line_end(end)];
+        let words = line.find(" (*").map_or(line, |comment| &line[..comment]);
+        end += words.trim_end_matches(is_space).len();
+        let words = words.trim_matches(is_space);
+        arguments.text =
+            words.strip_prefix('"').and_then(|words| words.strip_suffix('"')).unwrap_or(words);
+    }
+    match meta.argument {
+        Argument::None if !arguments.text.is_empty() => Err(misuse("takes no argument", end)),
+        Argument::Words(_) if arguments.text.is_empty() && !meta.usage.ends_with(']') => {
+            Err(misuse("needs an argument", end))
+        }
+        _ => Ok((Entry::Meta(meta, arguments), end)),
+    }
+}
+
+/// Whether the line after `line_end` is indented further than the one at `start`.
+fn is_continued(text: &str, start: usize, line_end: usize) -> bool {
+    let rest = skip(&text[line_end..]);
+    !rest.is_empty()
+        && lexical::indentation(text, text.len() - rest.len()) > lexical::indentation(text, start)
+}

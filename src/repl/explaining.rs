@@ -1,0 +1,178 @@
+//! The meta-commands that ask about a term.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::shell::{Call, Shell};
+use crate::base::text::count;
+use crate::console::Console;
+use crate::desk::{Desk, Locals};
+use crate::explain::step::{Reduction, Step};
+use crate::explain::{derive, explicit};
+use crate::kernel::rewrite::Reason;
+use crate::kernel::{Reading, Term};
+use crate::print::{Paint, Printer};
+use crate::report::{Diagnostic, Fault};
+use crate::session::settings::unlimited;
+use crate::session::{Output, query};
+use crate::syntax::ast::Expr;
+
+impl<'a> Call<'a> {
+    pub fn term(&self) -> Result<&Expr<'a>, Fault> {
+        Ok(self
+            .arguments
+            .term
+            .as_ref()
+            .ok_or_else(|| Diagnostic::error("usage", "this command needs a term"))?)
+    }
+}
+
+pub fn infer(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    shell.answer(call.budget, |desk, locals| {
+        query::infer(desk, locals, call.term()?, Reading::Written)
+    })
+}
+
+pub fn check(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    let usage = || {
+        Diagnostic::error("usage", "`:check` needs a sort to check against")
+            .help("write `:check TERM : SORT`, or find the sort with `:infer TERM`")
+    };
+    let sort = call.arguments.sort.ok_or_else(usage)?;
+    shell.answer(call.budget, |desk, locals| query::check(desk, locals, call.term()?, &sort))
+}
+
+/// The term of a command that only computes, after any warning that it could not be checked.
+fn computable(shell: &mut Shell, call: &Call) -> Result<(Locals, Term), Fault> {
+    let desk = shell.session.desk(call.budget);
+    let locals = shell.locals(&desk)?;
+    let (term, warning) = query::typed_or_not(&desk, &locals, call.term()?)?;
+    warning.iter().for_each(|warning| shell.console.diagnostic(call.source, warning));
+    Ok((locals, term))
+}
+
+pub fn normalize(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    let (locals, term) = computable(shell, &call)?;
+    shell.answer(call.budget, |desk, _| query::normal_form(desk, &locals, &term))
+}
+
+/// `TERM [: SORT]`, with the sort known to be well formed.
+fn judgment(desk: &Desk, locals: &Locals, call: &Call) -> Result<(Term, Option<Term>), Fault> {
+    let mut resolver = desk.resolver(locals);
+    let term = resolver.term(call.term()?)?;
+    let sort = call.arguments.sort.map(|sort| resolver.term(&sort)).transpose()?;
+    sort.iter().try_for_each(|sort| desk.checker(locals, ()).check_sort(sort))?;
+    Ok((term, sort))
+}
+
+pub fn derive(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    let desk = shell.session.desk(call.budget);
+    let locals = shell.locals(&desk)?;
+    let (term, sort) = judgment(&desk, &locals, &call)?;
+    let levels = unlimited(shell.session.conditions.settings.depth);
+    let (tree, error) = derive::derive(&desk, &locals, &term, sort.as_ref(), levels)?;
+    match tree {
+        Some(tree) if call.arguments.flag => shell.console.say(&tree.latex()),
+        Some(tree) => {
+            let text = tree
+                .lines(if shell.session.conditions.terminal {
+                    desk.printer.width
+                } else {
+                    usize::MAX
+                })
+                .join("\n");
+            shell.console.show(desk.scope(), &text);
+            if text.contains(" more judgment") || text.contains(" more level") {
+                shell
+                    .console
+                    .remark("`:set depth N` shows more levels, and `:set depth 0` all of them.");
+            }
+        }
+        None => {}
+    }
+    error.map_or(Ok(()), |error| Err(error.into()))
+}
+
+pub fn explicit(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    let mut sizes = [0; 2];
+    shell.answer(call.budget, |desk, locals| {
+        let (term, sort) = judgment(desk, locals, &call)?;
+        let explicit = explicit::explicit(desk, locals, &term, sort.as_ref())?;
+        sizes = [&term, &explicit].map(|term| term.subterms().count());
+        Ok(desk.printer.term(&locals.names, &explicit))
+    })?;
+    shell.console.remark(&format!(
+        "{} as written, {} with nothing erased",
+        count(sizes[0], "node"),
+        sizes[1]
+    ));
+    Ok(())
+}
+
+pub fn step(shell: &mut Shell, call: Call) -> Result<(), Fault> {
+    let (locals, term) = computable(shell, &call)?;
+    let (desk, conditions, console) =
+        (shell.session.desk(call.budget), &shell.session.conditions, &mut shell.console);
+    let mut reduction = Reduction::new(&desk, &locals, &term)?;
+    let width = if conditions.terminal { desk.printer.width } else { usize::MAX };
+    let mut taken = 0;
+    let ending = loop {
+        let Some(step) = reduction.step()?.filter(|_| console.closed.is_none()) else {
+            console.show(desk.scope(), &desk.printer.term(&locals.names, &reduction.term));
+            break format!("normal form, after {}", count(taken, "step"));
+        };
+        if taken == unlimited(conditions.settings.steps) {
+            console.show(desk.scope(), &desk.printer.term(&locals.names, &step.before));
+            break format!(
+                "stopped after {}; `:set steps N` shows more, and `:normalize` the end",
+                count(taken, "step")
+            );
+        }
+        show_step(console, &desk, &locals, &step, width);
+        taken += 1;
+    };
+    console.painted(Paint::Faint, &ending);
+    Ok(())
+}
+
+/// A term on one line, cut to the width around its redex; under that, the redex's line and its rule.
+fn show_step(console: &mut Console, desk: &Desk, locals: &Locals, step: &Step, width: usize) {
+    let flat = Printer { width: usize::MAX, limit: usize::MAX, ..desk.printer };
+    let printed = flat.print(&locals.names, &step.before, 0);
+    let range = printed.marked.unwrap_or(0..printed.text.len());
+    let (mut before, redex, after) = (
+        printed.text[..range.start].to_string(),
+        &printed.text[range.clone()],
+        &printed.text[range.end..],
+    );
+    let clip =
+        |text, room: usize| crate::base::text::clip(text, room.saturating_sub(2)).into_owned();
+    if printed.text.width() > width
+        && let Some((cut, _)) = before.char_indices().rev().nth(width / 4)
+    {
+        before = format!("…{}", &before[cut..]);
+    }
+    let room =
+        if printed.text.width() > width { width - before.width().min(width) } else { usize::MAX };
+    let redex = clip(redex, room);
+    let after = if redex.ends_with('…') {
+        String::new()
+    } else {
+        clip(after, room.saturating_sub(redex.width()))
+    };
+    let (scope, palette) = (desk.scope(), console.palette);
+    let line = palette.source(scope, &before)
+        + &palette.paint(Paint::Standout, &redex)
+        + &palette.source(scope, &after);
+    console.write(&format!("{before}{redex}{after}"), &line);
+
+    let underline = format!("{}{}", " ".repeat(before.width()), "^".repeat(redex.width()));
+    let rule = match step.reason {
+        Reason::Unfolding(_) => format!("unfold {}", scope.name(step.head)),
+        Reason::Equation(equation) => Printer { limit: 200, ..flat }.equation(equation),
+    };
+    let separator = if underline.len() + 1 + rule.width() <= width { " " } else { "\n    by " };
+    console.painted(
+        Paint::Faint,
+        &format!("{underline}{separator}{}", clip(&rule, width.saturating_sub(6))),
+    );
+}

@@ -1,0 +1,179 @@
+//! `--resume`: a session again from its journal.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::journal::{self, Journal, Record, VERSION_LINE};
+use super::shell::Shell;
+use crate::base::Span;
+use crate::base::text::count;
+use crate::cli::Status;
+use crate::report::Diagnostic;
+use crate::session::files::{Files, Snapshot};
+use crate::session::settings::Setting;
+use crate::session::{Action, Output, Quiet};
+use crate::source::Source;
+
+pub fn resume(shell: &mut Shell, path: Option<PathBuf>) -> Status {
+    let (path, bytes) = match find(path) {
+        Ok(found) => found,
+        Err(error) => {
+            shell.console.report(&error);
+            return Status::Unusable;
+        }
+    };
+    // The lock is taken before the session can change, and shows whether another REPL has it.
+    let file = File::options().write(true).open(&path).ok();
+    let is_shared =
+        file.as_ref().is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)));
+    let records = journal::records(bytes.get(VERSION_LINE.len() + 1..).unwrap_or_default());
+    let (is_torn, here) = (
+        matches!(records.last(), Some(Record::Damaged | Record::File(_))),
+        shell.session.conditions.directory.clone(),
+    );
+    let lost = replay(shell, records) - usize::from(is_torn);
+    shell.session.conditions.directory = here;
+    if shell.session.conditions.monitor.interrupted.load(std::sync::atomic::Ordering::Relaxed) {
+        return Status::Rejected;
+    }
+    if shell.session.length() == 0 {
+        shell.open(super::DEFAULT_THEORY);
+    }
+
+    let kept = format!("the journal is left as it is, at {}", path.display());
+    let notices = [
+        is_shared.then(|| "this session is open in another REPL, so this is a copy of it, with a journal of its own".into()),
+        is_torn.then(|| "the last entry of the journal is torn, so it is left out; all before it is restored".into()),
+        (lost > 0).then(|| format!("{} of the journal could not be restored", count(lost, "part"))),
+    ];
+    notices.iter().flatten().for_each(|notice: &String| {
+        shell.console.report(&Diagnostic::warning("journal", notice).help(&kept))
+    });
+    warn_of_changed_files(shell);
+    if shell.console.is_interactive {
+        let events = shell.session.events.replace(Vec::new()).unwrap_or_default();
+        let is_whole = notices.iter().all(Option::is_none) && bytes.ends_with(b"\n");
+        let is_unchanged =
+            |file: &File| file.metadata().is_ok_and(|data| data.len() == bytes.len() as u64);
+        shell.journal = Some(match file.filter(|file| is_whole && is_unchanged(file)) {
+            Some(file) => Journal::continuing(file, bytes.len() as u64),
+            None => Journal::unborn(events),
+        });
+        shell.console.remark(&format!(
+            "Resumed the session, with {}.",
+            count(shell.session.length().saturating_sub(1), "change")
+        ));
+        let budget = shell.session.conditions.budget();
+        if let Err(fault) = shell.show_goal(&budget) {
+            shell.report(fault, &Source::typed(""), Span::NONE, &budget);
+        }
+    }
+    Status::Accepted
+}
+
+/// The journal to resume, and its bytes.
+fn find(path: Option<PathBuf>) -> Result<(PathBuf, Vec<u8>), Diagnostic> {
+    let cannot =
+        |why: String| Diagnostic::error("journal", format!("there is no session to resume: {why}"));
+    let newest = || {
+        let place = journal::folder().map_err(|error| cannot(error.to_string()))?;
+        let none = || {
+            cannot(format!("{} holds no journal", place.display()))
+                .help("a journal is begun by the first change in a terminal session")
+        };
+        match journal::all() {
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                Err(cannot(format!("cannot read {}: {error}", place.display())))
+            }
+            journals => journals
+                .unwrap_or_default()
+                .into_iter()
+                .next()
+                .map(|(_, path)| path)
+                .ok_or_else(none),
+        }
+    };
+    let path = path.map_or_else(newest, Ok)?;
+    let read = |path: &Path| {
+        if path.is_file() {
+            std::fs::read(path)
+        } else {
+            Err(std::io::Error::other("it is not a file"))
+        }
+    };
+    let bytes =
+        read(&path).map_err(|error| cannot(format!("cannot read {}: {error}", path.display())))?;
+    match bytes.starts_with(format!("{VERSION_LINE}\n").as_bytes()) {
+        true => Ok((path, bytes)),
+        false => Err(cannot(format!(
+            "{} is not in a journal format that this version reads",
+            path.display()
+        ))
+        .help(
+            "it is left as it is; a newer tacitt may read it, and `--resume=JOURNAL` opens another",
+        )),
+    }
+}
+
+/// Repeats the records. Returns how many were damaged or rejected.
+fn replay(shell: &mut Shell, records: Vec<Record>) -> usize {
+    let (mut files, mut lost) = (Vec::<Snapshot>::new(), 0);
+    for record in records {
+        match record {
+            Record::Directory(directory) => shell.session.conditions.directory = directory.into(),
+            Record::File(snapshot) => files.push(snapshot),
+            Record::Damaged => (files, lost) = (Vec::new(), lost + 1),
+            Record::Entry(entry) => {
+                lost += usize::from(!repeat(
+                    shell,
+                    &entry,
+                    Files::replaying(std::mem::take(&mut files)),
+                ))
+            }
+        }
+    }
+    lost + usize::from(!files.is_empty())
+}
+
+fn repeat(shell: &mut Shell, entry: &str, files: Files) -> bool {
+    let (session, output) = (&mut shell.session, &mut Quiet(&mut shell.console));
+    if let Some((name, value)) = entry.strip_prefix(":set ").and_then(|rest| rest.split_once(' ')) {
+        return Setting::named(name).and_then(|setting| session.set(setting, value)).is_ok();
+    }
+    // It has ended once, so it needs no fuel to end again.
+    let fuel = std::mem::take(&mut session.conditions.settings.limits.fuel);
+    let accepted = match entry {
+        ":undo" => session.undo().is_some(),
+        ":redo" => session.redo(output),
+        ":reload" => session.reload(files, output),
+        _ => session.apply(
+            Action::from_text(entry),
+            files,
+            &Rc::new(Source::typed(entry)),
+            Span::new(0, entry.len()),
+            output,
+        ),
+    };
+    session.conditions.settings.limits.fuel = fuel;
+    accepted
+}
+
+fn warn_of_changed_files(shell: &mut Shell) {
+    for source in shell.session.state.workspace.modules.iter().map(|module| &module.source) {
+        let Some(path) = &source.path else { continue };
+        let (what, help) = match Files::default().read(path, &source.name) {
+            Ok(now) if now.text == source.text => continue,
+            Ok(_) => ("has changed", "`:reload` reads it as it is now"),
+            Err(_) => (
+                "is missing or unreadable",
+                "`:save FILE` onto its path writes it back, with the rest of the session",
+            ),
+        };
+        let message = format!(
+            "{} {what}; the session is restored from the copy in the journal",
+            path.display()
+        );
+        shell.console.report(&Diagnostic::warning("journal", message).help(help));
+    }
+}

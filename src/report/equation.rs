@@ -1,0 +1,154 @@
+//! Wording what makes a theory invalid: patterns, sort preservation, rigidity and overlaps.
+
+use super::{Diagnostic, Reporter};
+use crate::base::{Budget, Name};
+use crate::kernel::error::Unpreserved;
+use crate::kernel::pattern::Flaw;
+use crate::kernel::theory::CriticalPair;
+use crate::kernel::validity::overlap;
+use crate::kernel::{Error, Machine, Problem, Term};
+use crate::print::distinct;
+
+impl Reporter<'_> {
+    pub(super) fn validity(&self, error: &Error, names: &[Name]) -> Diagnostic {
+        let scope = self.printer.scope;
+        match &error.problem {
+            Problem::RulePattern(flaw) => self.flaw("the sort in this rule", flaw, true),
+            Problem::LeftPattern(flaw) => self.flaw("the left side", flaw, false),
+            Problem::LeftHead(None) => Diagnostic::error("pattern", "a left side must be headed by a symbol")
+                .help("in a left side, a name that is not a sort, constructor or destructor is a metavariable, which would match everything"),
+            Problem::LeftHead(Some(head)) => {
+                Diagnostic::error("strict", format!("under `--strict`, a left side is headed by a destructor, and `{}` is not one", scope.name(*head)))
+            }
+            Problem::NotRigid { rule, scope: locals, pattern, equation } => {
+                Diagnostic::error("rigid", format!("the pattern in the rule for `{rule}` would not be rigid"))
+                    .note("pattern", self.printer.term(&distinct(scope, locals, [pattern]), pattern))
+                    .note("equation", self.printer.equation(equation))
+                    .help("erased arguments are recovered by matching this pattern, so no equation may rewrite an instance of it, or of a part of it")
+            }
+            Problem::Untypable { binders, left, right } => {
+                let [left, right] = self.under_binders(names, binders, [left, right]);
+                Diagnostic::error("untypable", "no instance of this left side is well typed")
+                    .label(format!("this needs `{left}` and `{right}` to be equal"))
+                    .help("the equation could never apply; if this case cannot arise, leave it out")
+            }
+            Problem::NotPreserved(unpreserved) => self.not_preserved(unpreserved, names),
+            Problem::Breaks { earlier, cause } => {
+                let mut cause = self.kernel(cause);
+                let diagnostic = Diagnostic::error("preservation", "with this equation, an earlier one may no longer preserve sorts")
+                    .note("earlier", self.printer.equation(earlier));
+                cause.notes.splice(..0, diagnostic.notes.clone());
+                Diagnostic { notes: cause.notes, ..diagnostic }
+                    .help("the earlier one was verified by taking the head of this left side to be injective, which it would no longer be")
+            }
+            Problem::Disagrees { written, inferred } => {
+                let premise = |premise| self.printer.premise(names, written.name, premise);
+                let diagnostic = Diagnostic::error("context", "the written context does not agree with the left side").note("written", premise(written));
+                match inferred {
+                    Some(inferred) => diagnostic.note("found", premise(inferred)),
+                    None => diagnostic.note("note", format!("`{}` is neither on the left side nor an erased argument of that sort there", written.name)),
+                }
+                .help("the context may be left out: it is found from the left side")
+            }
+            Problem::UsesErased(name) => Diagnostic::error("erased", format!("`{name}` is erased, so the right side cannot compute with it"))
+                .help("it is not part of the left side; only the sort of an ascription may mention it"),
+            Problem::Overlap(pair) => self.pair(Diagnostic::error("strict", "under `--strict`, no two left sides may overlap"), pair, None),
+            _ => Diagnostic::error("malformed", "this is not well formed"),
+        }
+    }
+
+    fn flaw(&self, subject: &str, flaw: &Flaw, in_rule: bool) -> Diagnostic {
+        let name = |symbol| self.printer.scope.name(symbol);
+        let not_a_pattern = |why: String| {
+            Diagnostic::error("pattern", format!("{subject} is not a pattern: {why}"))
+        };
+        match flaw {
+            Flaw::Repeated(x) => Diagnostic::error("pattern", format!("{subject} is not a linear pattern: `{x}` occurs twice"))
+                .label("its second occurrence")
+                .help(match *x {
+                    Name::BLANK => "`_` is a name like any other here; give each metavariable its own",
+                    _ => "use a new metavariable here; if typing makes the two equal, the right side may rely on that",
+                }),
+            Flaw::Unsaturated(m, bound) if bound.is_empty() => {
+                not_a_pattern(format!("`{m}` has arguments, and no variable is bound here")).help(format!("write `{m}`"))
+            }
+            Flaw::Unsaturated(m, bound) => {
+                let bound: Vec<String> = distinct(self.printer.scope, bound, []).iter().map(Name::to_string).collect();
+                not_a_pattern(format!("`{m}` must take all the variables in scope, in order"))
+                    .help(format!("write `{}. {m}{{{}}}`", bound.join(" "), bound.join(", ")))
+            }
+            Flaw::BoundVariable(x) => not_a_pattern(format!("`{x}` is a bound variable"))
+                .help(format!("a bound variable stands only as the argument of a metavariable, as in `t{{{x}}}`")),
+            Flaw::NotErased(x) => not_a_pattern(format!("`{x}` is a written argument, not an erased one or an index")),
+            Flaw::Destructor(d) if in_rule => not_a_pattern(format!("`{}` is a destructor", name(*d))),
+            Flaw::Destructor(d) => {
+                Diagnostic::error("strict", format!("under `--strict`, a left side has no destructor below its head, and `{}` is one", name(*d)))
+            }
+            Flaw::Defined(c) => not_a_pattern(format!("`{}` is not a symbol of the theory, but a `let` or an `assume`", name(*c)))
+                .help("write out what it stands for"),
+            Flaw::Computation => not_a_pattern("it has a `let`, an ascription or a hole".into())
+                .help("a pattern is built from symbols and metavariables alone, and needs no ascription"),
+            Flaw::Missing(x) => not_a_pattern(format!("the erased argument `{x}` does not occur in it, so it could not be recovered")),
+            Flaw::OutOfOrder => not_a_pattern("its metavariables are not in the order of the erased arguments and indices".into()),
+        }
+    }
+
+    fn not_preserved(
+        &self,
+        Unpreserved { cause, sort, unsolved }: &Unpreserved,
+        names: &[Name],
+    ) -> Diagnostic {
+        let mut diagnostic = self.kernel(cause);
+        if cause.needs_ascription() {
+            return diagnostic;
+        }
+        diagnostic.label = Some(std::mem::replace(
+            &mut diagnostic.message,
+            "this equation is not shown to preserve sorts".into(),
+        ));
+        diagnostic.code = "preservation";
+        let sort = sort.as_ref().map_or("it is a sort".into(), |sort| {
+            format!("has the sort {}", self.printer.term(names, sort))
+        });
+        diagnostic.notes.insert(0, ("left side", sort));
+        let constraint = |(left, right): &(Term, Term)| {
+            self.printer.joined(self.printer.term(names, left), "≡", names, right)
+        };
+        diagnostic
+            .notes("unsolved", unsolved.iter().take(8).map(constraint).collect())
+            .help("the right side must have the sort of the left side; `equation skipcheck …` would assume that it does")
+    }
+
+    fn pair(
+        &self,
+        diagnostic: Diagnostic,
+        pair: &CriticalPair,
+        normal: Option<[Term; 2]>,
+    ) -> Diagnostic {
+        let names: Vec<Name> = pair.metavariables.iter().map(|(name, _)| *name).collect();
+        let results = normal.unwrap_or_else(|| pair.reducts.clone());
+        let names = distinct(self.printer.scope, &names, results.iter().chain([&pair.overlap]));
+        let diagnostic = diagnostic.note("overlap", self.printer.term(&names, &pair.overlap));
+        results.iter().zip(&pair.equations).fold(diagnostic, |diagnostic, (result, equation)| {
+            diagnostic
+                .note("by", self.printer.equation(equation))
+                .note("gives", self.printer.term(&names, result))
+        })
+    }
+}
+
+/// A critical pair that does not join, with its overlap and both normal forms.
+pub fn open_pair(
+    reporter: &Reporter,
+    budget: &Budget,
+    diagnostic: Diagnostic,
+    pair: &CriticalPair,
+) -> Diagnostic {
+    let mut machine = Machine::new(reporter.printer.scope.theory, budget);
+    let context = overlap::context(&pair.metavariables);
+    let normal = pair.reducts.each_ref().map(|reduct| {
+        let shown = machine.show(&machine.delay(reduct, context.env()), context.depth());
+        shown.map_or(reduct.clone(), |shown| shown.normal.unwrap_or(shown.written))
+    });
+    reporter.pair(diagnostic, pair, Some(normal))
+}

@@ -1,0 +1,108 @@
+//! Wording syntax errors.
+
+use super::{Diagnostic, Reporter};
+use crate::base::Name;
+use crate::base::text::{clip, nearest};
+use crate::syntax::lexical::{self, RESERVED, SOFT_KEYWORDS};
+use crate::syntax::{Expected, MAX_NESTING, SyntaxError};
+
+impl Reporter<'_> {
+    pub(super) fn syntax(&self, error: &SyntaxError, text: &str) -> Diagnostic {
+        let token = text.get(error.span.range()).unwrap_or_default();
+        let found = if token.is_empty() {
+            "the end of the input".into()
+        } else {
+            format!("`{}`", clip(token, 40))
+        };
+        let expecting =
+            |thing| Diagnostic::error("syntax", format!("expected {thing}, found {found}"));
+        let diagnostic = match error.expected {
+            Expected::Thing(thing) => expecting(thing),
+            Expected::Closer(thing, opener) => {
+                let opened = text.get(opener as usize..).unwrap_or_default();
+                expecting(thing)
+                    .note("still open", clip(opened, 40).lines().next().unwrap_or_default())
+            }
+            Expected::Otherwise(why) => {
+                return Diagnostic::error("syntax", format!("unexpected {found}"))
+                    .at(error.span)
+                    .help(why);
+            }
+            Expected::CommentEnd => {
+                let diagnostic =
+                    Diagnostic::error("syntax", "this comment is never closed").at(error.span);
+                return diagnostic.help("a comment ends with `*)`, and comments nest");
+            }
+            Expected::LessNesting => return too_deep().at(error.span),
+            Expected::Stopped(limit) => return self.limit(&limit.into()).at(error.span),
+        };
+        let before = text.get(..error.span.range().start).unwrap_or_default();
+        match self.syntax_help(error, before, token) {
+            Some(help) => diagnostic.at(error.span).help(help),
+            None => diagnostic.at(error.span),
+        }
+    }
+
+    fn syntax_help(&self, error: &SyntaxError, before: &str, token: &str) -> Option<String> {
+        let scope = self.printer.scope;
+        let previous =
+            before.trim_end().rsplit(|c| !lexical::is_name_char(c)).next().unwrap_or_default();
+        let takes_arguments = |symbol: &_| !scope.theory[*symbol].arguments.is_empty();
+        let keywords =
+            RESERVED.into_iter().chain(SOFT_KEYWORDS).filter(|word| lexical::begins_command(word));
+        let wants_command = error.expected == Expected::Thing("a command");
+        let is_operator = matches!(token, "+" | "*" | "-" | "->" | "@" | "|" | "/" | "→");
+        Some(match error.expected {
+            _ if wants_command && let Some(keyword) = nearest(token, keywords.clone()) => {
+                format!("did you mean `{keyword}`?")
+            }
+            _ if wants_command && token == ":" => {
+                "commands that start with `:` belong to the REPL, not to files".into()
+            }
+            Expected::Thing("a name") if RESERVED.contains(&token) => {
+                format!("`{token}` is reserved, and cannot be a name")
+            }
+            _ if is_operator
+                && error.expected != Expected::Thing("`-->`")
+                && scope.globals.notation().word_at(token).is_none() =>
+            {
+                format!("`{token}` is not an operator in this theory; see `:help notation`")
+            }
+            _ if lexical::is_name(token)
+                && let Some(symbol) =
+                    scope.globals.symbol(Name::new(previous)).filter(takes_arguments) =>
+            {
+                format!(
+                    "`{previous}` takes its arguments in parentheses: `{}`",
+                    self.printer.usage(symbol)
+                )
+            }
+            _ if wants_command => {
+                format!("a command starts with one of: {}", keywords.collect::<Vec<_>>().join(", "))
+            }
+            Expected::Thing("the end of the command") if token == "=" => {
+                "to compare two terms, write `assert a = b`".into()
+            }
+            Expected::Thing("the end of the command") if token == ":" => {
+                "to check a term against a sort, write `:check TERM : SORT`; an ascription is `::`"
+                    .into()
+            }
+            Expected::Thing("the end of the command")
+                if lexical::is_name(token) && scope.globals.notation().application().is_none() =>
+            {
+                "terms cannot be juxtaposed in this theory: a symbol is applied as `op(a, b)`"
+                    .into()
+            }
+            Expected::Closer(..) | Expected::Thing("the end of the command") => return None,
+            _ => format!("the form is `{}`", error.form?),
+        })
+    }
+}
+
+pub(super) fn too_deep() -> Diagnostic {
+    Diagnostic::error(
+        "limit",
+        format!("this is nested more than {MAX_NESTING} deep, which is the limit"),
+    )
+    .help("name some of its parts with `let`")
+}

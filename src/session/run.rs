@@ -1,0 +1,388 @@
+//! Running the commands of the language on a workspace.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+
+use bumpalo::Bump;
+
+use super::files::Files;
+use super::workspace::{Origin, Workspace};
+use super::{Conditions, Output, query, repair};
+use crate::base::{Budget, Span, deep};
+use crate::desk::{Desk, Locals};
+use crate::kernel::{self, Declaration, Kind, Problem, Symbol};
+use crate::proof::goals::Goals;
+use crate::report::{Diagnostic, Fault, Severity, open_pair};
+use crate::scope::{Misuse, Resolver};
+use crate::source::Source;
+use crate::syntax::ast::{self, Command, CommandKind};
+use crate::syntax::lexical::skip;
+use crate::syntax::{Layout, Parser, declared_names, resume_after};
+
+/// One piece of work, such as a command or a file with its imports. It goes on after an error, so
+/// that all are reported; whoever started it then takes everything back.
+pub struct Run<'a> {
+    pub workspace: &'a mut Workspace,
+    pub files: &'a mut Files,
+    pub output: &'a mut dyn Output,
+    pub conditions: Conditions,
+    pub rejected: bool,
+    /// The files that are being read, outermost first.
+    pub(super) reading: Vec<Origin>,
+    /// Whether `evaluate` prints. In an imported file it only checks.
+    pub(super) shows_results: bool,
+    /// Under `fail`, diagnostics are held here instead of being reported.
+    held: Option<Vec<(Rc<Source>, Diagnostic)>>,
+    /// Symbols that would compute but for an error: what is stuck on them is not reported.
+    tainted: Vec<Symbol>,
+    /// An import failed, so an unknown name or operator is no news.
+    pub(super) lacks_import: bool,
+    interrupted: bool,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        workspace: &'a mut Workspace,
+        files: &'a mut Files,
+        output: &'a mut dyn Output,
+        conditions: Conditions,
+    ) -> Self {
+        Run {
+            workspace,
+            files,
+            output,
+            conditions,
+            rejected: false,
+            reading: Vec::new(),
+            shows_results: true,
+            held: None,
+            tainted: Vec::new(),
+            lacks_import: false,
+            interrupted: false,
+        }
+    }
+
+    pub(super) fn desk<'d>(&'d self, budget: &'d Budget) -> Desk<'d> {
+        self.conditions.desk(self.workspace.scope(), budget)
+    }
+
+    /// Runs every command of a text.
+    pub fn commands(&mut self, source: &Rc<Source>) {
+        let (text, mut arena, mut offset) = (source.text.as_str(), Bump::new(), 0);
+        while !skip(&text[offset..]).is_empty() && !self.interrupted {
+            arena.reset();
+            let (budget, scope) = (self.conditions.budget(), self.workspace.scope());
+            let parser = Parser::new(text, &arena, &scope, &budget, Layout::Free);
+            let parsed = parser
+                .read_command(offset)
+                .and_then(|(command, end)| parser.expect_end(end).map(|()| (command, end)));
+            offset = match parsed {
+                Ok((command, end)) => {
+                    self.command(source, &command, &budget);
+                    end
+                }
+                Err(error) => {
+                    let start = text.len() - skip(&text[offset..]).len();
+                    let next = resume_after(text, start, &error, Layout::Free);
+                    self.report(source, error.into(), Span::NONE, &budget);
+                    declared_names(&text[start..next])
+                        .into_iter()
+                        .for_each(|name| self.workspace.fail(name));
+                    next
+                }
+            };
+        }
+    }
+
+    /// Runs a command, and reports what is wrong with it.
+    pub fn command(&mut self, source: &Rc<Source>, command: &Command, budget: &Budget) {
+        if let Err(fault) = guarded(|| self.execute(source, command, budget)) {
+            self.report(source, fault, command.span, budget);
+        }
+    }
+
+    fn execute(
+        &mut self,
+        source: &Rc<Source>,
+        command: &Command,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let none = Locals::default();
+        match command.kind {
+            CommandKind::Declare(declaration) => {
+                self.declare(source, declaration, command.doc, budget)
+            }
+            CommandKind::Equation(equation) => {
+                self.equation(source, equation, command.span, budget)
+            }
+            CommandKind::Import(import) => self.import(source, import, command.span),
+            CommandKind::Fail(inner) => deep(|| self.expect_failure(source, inner, budget)),
+            CommandKind::Notation(notation) => {
+                let rule = Resolver::new(self.workspace.scope(), budget)
+                    .notation(&notation, command.span)?;
+                self.workspace.add_notation(rule);
+                Ok(())
+            }
+            CommandKind::Evaluate(expr) => {
+                let desk = self.desk(budget);
+                let (term, warning) = query::typed_or_not(&desk, &none, &expr)?;
+                let normal = self
+                    .shows_results
+                    .then(|| query::normal_form(&desk, &none, &term))
+                    .transpose()?;
+                warning.into_iter().for_each(|warning| self.emit(source, warning));
+                if let Some(normal) = normal.filter(|_| self.held.is_none()) {
+                    self.output.result(self.workspace.scope(), source, command.span, &normal);
+                }
+                Ok(())
+            }
+            CommandKind::Assert(left, right) => {
+                let warning = query::assert(&self.desk(budget), &left, &right)?;
+                warning.into_iter().for_each(|warning| self.emit(source, warning));
+                Ok(())
+            }
+        }
+    }
+
+    fn declare(
+        &mut self,
+        source: &Rc<Source>,
+        written: &ast::Declaration,
+        doc: Option<&str>,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let mut resolver = Resolver::new(self.workspace.scope(), budget);
+        let fault = match resolver.declaration(written) {
+            Err(error) => error.into(),
+            Ok(declaration) if resolver.met_holes() => {
+                let desk = self.desk(budget);
+                let goals = Goals::of(&desk, &Locals::default(), |checker| {
+                    checker.check_declaration(&declaration)
+                });
+                goals.map_or_else(Fault::from, |goals| goals.into_fault(&desk))
+            }
+            Ok(declaration) => match self.add(source, &declaration, written.name.span, doc, budget)
+            {
+                Ok(()) => return Ok(()),
+                Err(error) if matches!(error.problem, Problem::RulePattern(_)) => {
+                    repair::explain(self.workspace, &self.conditions, budget, &declaration, &error)
+                        .into()
+                }
+                Err(error) => error.into(),
+            },
+        };
+        // The fault is worded before the name is given anything to stand for.
+        self.report(source, fault, written.name.span, budget);
+        self.stand_in(written, budget);
+        Ok(())
+    }
+
+    /// Has the kernel check a declaration, and names it.
+    pub fn add(
+        &mut self,
+        source: &Rc<Source>,
+        declaration: &Declaration,
+        span: Span,
+        doc: Option<&str>,
+        budget: &Budget,
+    ) -> kernel::error::Result<()> {
+        let symbol = self.workspace.theory.declare(
+            declaration,
+            self.conditions.settings.framework(),
+            budget,
+        )?;
+        let hidden = self.workspace.bind(symbol, doc);
+        let is_real = |name: &_| {
+            self.workspace
+                .view
+                .globals
+                .symbol(*name)
+                .is_some_and(|old| !self.tainted.contains(&old))
+        };
+        if let Some(renamed) = hidden.filter(is_real) {
+            self.warn_of_shadowing(source, declaration.name, renamed, span);
+        }
+        Ok(())
+    }
+
+    pub(super) fn warn_of_shadowing(
+        &mut self,
+        source: &Rc<Source>,
+        name: crate::base::Name,
+        renamed: crate::base::Name,
+        span: Span,
+    ) {
+        let warning = Diagnostic::warning("shadow", format!("this shadows an earlier `{name}`"))
+            .help(format!("what was defined before keeps its meaning; the earlier one is now called `{renamed}`"));
+        self.emit(source, warning.at(span));
+    }
+
+    /// After a rejected declaration, lets the rest of the file be checked without repeating the
+    /// error: a definition with a good sort is assumed, and any other name is marked as failed.
+    fn stand_in(&mut self, written: &ast::Declaration, budget: &Budget) {
+        let statement = ast::Declaration { role: ast::Role::Assumption, ..*written };
+        let has_sort = matches!(written.role, ast::Role::Definition(_)) && written.sort.is_some();
+        let assumption = Resolver::new(self.workspace.scope(), budget)
+            .declaration(&statement)
+            .ok()
+            .filter(|_| has_sort);
+        let framework = self.conditions.settings.framework();
+        match assumption.and_then(|assumption| {
+            self.workspace.theory.declare(&assumption, framework, &self.conditions.budget()).ok()
+        }) {
+            Some(symbol) => {
+                self.workspace.bind(symbol, None);
+                self.tainted.push(symbol);
+            }
+            None => self.workspace.fail(written.name.name),
+        }
+    }
+
+    fn equation(
+        &mut self,
+        source: &Rc<Source>,
+        written: &ast::Equation,
+        span: Span,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let framework = self.conditions.settings.framework();
+        let equation = Resolver::new(self.workspace.scope(), budget).equation(written);
+        let added = equation.map_err(Fault::from).and_then(|equation| {
+            Ok(self.workspace.theory.add_equation(equation, framework, budget)?)
+        });
+        let opened = match added {
+            Ok(opened) => opened,
+            Err(fault) => {
+                self.report(source, fault, span, budget);
+                self.tainted.extend(match written.left.kind {
+                    ast::ExprKind::Call(name, _) | ast::ExprKind::Name(name) => {
+                        self.workspace.view.globals.operation(name)
+                    }
+                    ast::ExprKind::Notated(symbol, _) => Some(symbol),
+                    _ => None,
+                });
+                return Ok(());
+            }
+        };
+        for pair in opened {
+            let warning = Diagnostic::warning("critical-pair", "this equation opens a critical pair that does not join")
+                .help("a later equation may join it; until then, what a term computes to may depend on the order of the equations");
+            let warning = open_pair(&self.desk(budget).reporter(), budget, warning, &pair);
+            self.emit(source, warning.at(written.left.span));
+            self.workspace.pairs.push((pair, source.clone(), written.left.span));
+        }
+        Ok(())
+    }
+
+    /// Reports every critical pair that is still open, now that no equation can follow.
+    pub fn finish(&mut self) {
+        let budget = self.conditions.budget();
+        let open = self.workspace.theory.validity().open;
+        for (pair, source, span) in self.workspace.pairs.clone() {
+            // An equation that was rejected might have joined it.
+            if open.iter().any(|other| Rc::ptr_eq(other, &pair)) && self.tainted.is_empty() {
+                let error = Diagnostic::error(
+                    "critical-pair",
+                    "a critical pair is still open, so the theory is not confluent",
+                )
+                .help(
+                    "add an equation that joins the two results, or make the left sides disjoint",
+                );
+                let error = open_pair(&self.desk(&budget).reporter(), &budget, error, &pair);
+                self.emit(&source, error.at(span));
+            }
+        }
+    }
+
+    /// `fail COMMAND`
+    fn expect_failure(
+        &mut self,
+        source: &Rc<Source>,
+        command: &Command,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        let (mark, tainted, lacked_import) =
+            (self.workspace.mark(), self.tainted.len(), self.lacks_import);
+        let (outer, was_rejected) =
+            (self.held.replace(Vec::new()), std::mem::take(&mut self.rejected));
+        self.command(source, command, budget);
+        let held = std::mem::replace(&mut self.held, outer).unwrap_or_default();
+        let rejected = std::mem::replace(&mut self.rejected, was_rejected);
+        self.workspace.rewind(mark);
+        self.tainted.truncate(tainted);
+        self.lacks_import = lacked_import;
+
+        let (verdicts, others): (Vec<_>, Vec<_>) =
+            held.into_iter().partition(|(_, diagnostic)| diagnostic.is_verdict());
+        if !others.is_empty() {
+            others.into_iter().for_each(|(source, diagnostic)| self.emit(&source, diagnostic));
+        } else if !rejected {
+            return Err(Diagnostic::error(
+                "fail",
+                "this command is accepted, but `fail` expects it to be rejected",
+            )
+            .at(command.span)
+            .into());
+        } else if let Some((_, error)) =
+            verdicts.iter().find(|(_, diagnostic)| diagnostic.severity == Severity::Error)
+            && self.reading.is_empty()
+        {
+            self.output.remark(&format!("rejected, as expected: {}", error.message));
+        }
+        Ok(())
+    }
+
+    /// Reports a fault, unless it only follows from an earlier one.
+    pub fn report(&mut self, source: &Rc<Source>, fault: Fault, span: Span, budget: &Budget) {
+        self.rejected = true;
+        if !self.is_consequence(&fault) {
+            let diagnostics = self.desk(budget).reporter().word(fault, &source.text);
+            diagnostics.into_iter().for_each(|diagnostic| self.emit(source, diagnostic.at(span)));
+        }
+    }
+
+    fn is_consequence(&self, fault: &Fault) -> bool {
+        let mut problem = match fault {
+            Fault::Syntax(_) => return self.lacks_import,
+            Fault::Scope(error) => {
+                return self.lacks_import && matches!(error.kind, Misuse::Unknown(..));
+            }
+            Fault::Kernel(error) => &error.problem,
+            Fault::Worded(_) | Fault::Reported => return false,
+        };
+        if let Problem::NotPreserved(unpreserved) = problem {
+            problem = &unpreserved.cause.problem;
+        }
+        match problem {
+            Problem::Mismatch { sorts: sides, .. }
+            | Problem::Equality { sides, .. }
+            | Problem::NotEqual(sides) => {
+                sides.stuck_on.iter().any(|symbol| self.tainted.contains(symbol))
+            }
+            Problem::WrongConstructor { expected: sort, .. }
+            | Problem::WrongPrincipal { found: sort, .. } => {
+                let mut parts = sort.normal.as_ref().unwrap_or(&sort.written).subterms();
+                parts.any(|(part, _)| matches!(part.kind(), Kind::Op(symbol, _) if self.tainted.contains(symbol)))
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn emit(&mut self, source: &Rc<Source>, diagnostic: Diagnostic) {
+        self.rejected |= diagnostic.severity == Severity::Error;
+        self.interrupted |= diagnostic.code == "interrupted";
+        match &mut self.held {
+            Some(held) => held.push((source.clone(), diagnostic)),
+            None => self.output.diagnostic(source, &diagnostic),
+        }
+    }
+}
+
+/// The last defence of a user's work: a bug in tacitt fails one command, not the session.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    let bug = || {
+        Diagnostic::error("internal", "tacitt has a bug, and could not run this command")
+            .help("please report it")
+    };
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(bug().into()))
+}

@@ -1,0 +1,169 @@
+//! Carrying out one action on the state of a session.
+
+use std::rc::Rc;
+
+use bumpalo::Bump;
+
+use super::Action;
+use super::import::short_name;
+use super::run::Run;
+use super::save::Piece;
+use super::workspace::{Item, Origin};
+use crate::base::{Budget, Span};
+use crate::print::Printer;
+use crate::proof::Proof;
+use crate::report::{Diagnostic, Fault};
+use crate::scope::Resolver;
+use crate::source::Source;
+use crate::syntax::ast::{self, CommandKind};
+use crate::syntax::{Layout, Parser};
+
+pub struct Step<'a> {
+    pub run: Run<'a>,
+    pub proof: &'a mut Option<Proof>,
+    pub title: &'a mut String,
+    /// The text that asks for the action, which ends where `span` does.
+    pub source: &'a Rc<Source>,
+    pub span: Span,
+    pub budget: &'a Budget,
+}
+
+/// The error for a proof command outside a proof.
+pub fn no_proof() -> Fault {
+    let help = "a `let` with a hole opens one, as in `let name : SORT := ?`";
+    Diagnostic::error("proof", "no proof is open").help(help).into()
+}
+
+impl Step<'_> {
+    /// Returns what the action adds to the saved source.
+    pub fn take(&mut self, action: &Action) -> Result<Vec<Piece>, Fault> {
+        match action {
+            Action::Command(text) => self.command(text),
+            Action::Switch(name) => self.switch(name),
+            Action::Load(name) => self.load(name),
+            Action::Refine(text) => self.refine(text),
+            Action::Focus(goal) => {
+                let proof = self.proof.as_ref().ok_or_else(no_proof)?;
+                *self.proof = Some(proof.focus(&self.run.desk(self.budget), goal)?);
+                Ok(Vec::new())
+            }
+            Action::Abort => self.proof.take().map(|_| Vec::new()).ok_or_else(no_proof),
+        }
+    }
+
+    /// The source up to the end of the action, and where in it the action's own `text` starts.
+    fn place(&self, text: &str) -> Option<(&str, usize)> {
+        let source = self.source.text.get(..self.span.range().end)?;
+        Some((source, source.strip_suffix(text)?.len()))
+    }
+
+    fn command(&mut self, text: &str) -> Result<Vec<Piece>, Fault> {
+        let (arena, source) = (Bump::new(), self.source.clone());
+        let start = self.place(text).map_or(0, |(_, start)| start);
+        let scope = self.run.workspace.scope();
+        let parser = Parser::new(
+            &source.text[..start + text.len()],
+            &arena,
+            &scope,
+            self.budget,
+            Layout::Free,
+        );
+        let (command, _) = parser.read_command(start)?;
+        if let CommandKind::Declare(
+            written @ ast::Declaration { role: ast::Role::Definition(_), .. },
+        ) = command.kind
+            && text.contains('?')
+        {
+            let mut resolver = Resolver::new(scope, self.budget);
+            let declaration = resolver.declaration(written)?;
+            if resolver.met_holes() {
+                if let Some(open) = self.proof.as_ref().map(|proof| proof.declaration.name) {
+                    let error = Diagnostic::error(
+                        "proof",
+                        format!("this has a hole, and the proof of `{open}` is still open"),
+                    );
+                    return Err(error
+                        .help("finish that one first, or give it up with `:abort`")
+                        .into());
+                }
+                *self.proof = Some(Proof::open(&self.run.desk(self.budget), &declaration)?);
+                return Ok(Vec::new());
+            }
+        }
+        self.run.command(&source, &command, self.budget);
+        Ok(match command.kind {
+            CommandKind::Import(_) => self.last_import(),
+            _ => vec![Piece::Text(text.into())],
+        })
+    }
+
+    fn last_import(&self) -> Vec<Piece> {
+        match self.run.workspace.view.items.last() {
+            Some(Item::Import(module, _)) => vec![Piece::Import(*module)],
+            _ => Vec::new(),
+        }
+    }
+
+    fn switch(&mut self, name: &str) -> Result<Vec<Piece>, Fault> {
+        if name == "empty" {
+            *self.title = name.into();
+            return Ok(Vec::new());
+        }
+        let found = self.run.find_theory(self.source, name, true)?;
+        *self.title = short_name(&found.origin);
+        self.run.open(self.source, found, self.span)?;
+        Ok(self.last_import())
+    }
+
+    /// Unlike an imported file, a loaded one sees the names of the session.
+    fn load(&mut self, name: &str) -> Result<Vec<Piece>, Fault> {
+        let found = self.run.find_theory(self.source, name, true)?;
+        match (&found.origin, self.run.module(&found.origin)) {
+            (Origin::Bundled(_), _) => {
+                self.run.open(self.source, found, self.span).map(|()| self.last_import())
+            }
+            (Origin::File(_), None) => Ok(vec![Piece::Inline(self.run.include(found))]),
+            (Origin::File(_), Some(module))
+                if self.run.workspace.modules[module].source.text == found.source.text =>
+            {
+                self.run.output.remark(&format!("`{name}` is loaded already, and has not changed"));
+                Ok(Vec::new())
+            }
+            (Origin::File(_), Some(_)) => {
+                let error = Diagnostic::error(
+                    "usage",
+                    format!("`{name}` is loaded already, and has changed since"),
+                );
+                Err(error.help("`:reload` reads it again").into())
+            }
+        }
+    }
+
+    fn refine(&mut self, text: &str) -> Result<Vec<Piece>, Fault> {
+        let proof = self.proof.as_ref().ok_or_else(no_proof)?;
+        // A tactic's term is not in the source, so an error in it can point only at the tactic.
+        let desk = self.run.desk(self.budget);
+        let proof = match self.place(text) {
+            Some((source, start)) => proof.refine(&desk, source, start)?,
+            None => proof.refine(&desk, text, 0).map_err(|fault| {
+                let unplaced =
+                    |diagnostic| Diagnostic { span: Span::NONE, ..diagnostic }.note("term", text);
+                Fault::Worded(desk.reporter().word(fault, text).into_iter().map(unplaced).collect())
+            })?,
+        };
+        if !proof.is_finished() {
+            *self.proof = Some(proof);
+            return Ok(Vec::new());
+        }
+        let (declaration, printer) =
+            (&proof.declaration, Printer::flat(desk.scope()).with_width(96));
+        let (saved, shown) = (
+            printer.declaration(declaration.name, declaration),
+            desk.printer.declaration(declaration.name, declaration),
+        );
+        self.run.add(self.source, declaration, self.span, None, self.budget)?;
+        self.run.output.result(self.run.workspace.scope(), self.source, self.span, &shown);
+        *self.proof = None;
+        Ok(vec![Piece::Text(saved)])
+    }
+}

@@ -1,0 +1,149 @@
+//! A theory, the files that it was read from, and what the current file can see of it.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::{Name, Span, deep};
+use crate::kernel::theory::{self, CriticalPair};
+use crate::kernel::{Symbol, Theory};
+use crate::scope::{Globals, GlobalsMark, Misuse, Scope};
+use crate::source::Source;
+use crate::syntax::notation::Rule;
+
+/// What makes two imports the same.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Origin {
+    Bundled(&'static str),
+    File(PathBuf),
+}
+
+/// A file that has been read.
+pub struct Module {
+    pub origin: Origin,
+    pub source: Rc<Source>,
+    pub items: Vec<Item>,
+}
+
+/// Something that a file, or the prompt, has brought into scope.
+#[derive(Clone)]
+pub enum Item {
+    Symbol(Symbol),
+    Notation(Rule),
+    /// A module, and the command that imports it.
+    Import(usize, Span),
+    /// A name whose declaration was rejected.
+    Failed(Name),
+}
+
+/// What one file, or the prompt, can see.
+#[derive(Default)]
+pub struct View {
+    pub globals: Globals,
+    pub items: Vec<Item>,
+    /// The modules whose names are in scope, directly imported or not.
+    pub visible: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Workspace {
+    pub theory: Theory,
+    pub view: View,
+    pub modules: Vec<Module>,
+    pub docs: FxHashMap<Symbol, String>,
+    /// Where each critical pair was opened, for pointing at it if it stays open.
+    pub pairs: Vec<(Rc<CriticalPair>, Rc<Source>, Span)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    theory: theory::Mark,
+    globals: GlobalsMark,
+    pub items: usize,
+    visible: usize,
+    modules: usize,
+    pairs: usize,
+}
+
+impl Workspace {
+    pub fn scope(&self) -> Scope<'_> {
+        Scope { theory: &self.theory, globals: &self.view.globals }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            theory: self.theory.mark(),
+            globals: self.view.globals.mark(),
+            items: self.view.items.len(),
+            visible: self.view.visible.len(),
+            modules: self.modules.len(),
+            pairs: self.pairs.len(),
+        }
+    }
+
+    /// Takes back everything since the mark. Undo, failure and Ctrl-C all come down to this.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.theory.rewind(mark.theory);
+        self.view.globals.rewind(mark.globals);
+        self.view.items.truncate(mark.items);
+        self.view.visible.truncate(mark.visible);
+        self.modules.truncate(mark.modules);
+        self.pairs.truncate(mark.pairs);
+    }
+
+    /// Gives a new symbol its name. Returns the new name of one that this hides.
+    pub fn bind(&mut self, symbol: Symbol, doc: Option<&str>) -> Option<Name> {
+        match doc {
+            Some(doc) => _ = self.docs.insert(symbol, super::tidy_doc(doc)),
+            None if self.docs.is_empty() => {}
+            None => _ = self.docs.remove(&symbol),
+        }
+        self.view.items.push(Item::Symbol(symbol));
+        self.view.globals.bind(&self.theory, symbol)
+    }
+
+    pub fn add_notation(&mut self, rule: Rule) {
+        self.view.items.push(Item::Notation(rule.clone()));
+        self.view.globals.add_notation(rule);
+    }
+
+    pub fn fail(&mut self, name: Name) {
+        self.view.items.push(Item::Failed(name));
+        self.view.globals.fail(name);
+    }
+
+    /// Brings a module's names and notation into view, after those of its own imports.
+    /// Returns the names that were in view before and are now hidden, with their new names.
+    pub fn reveal(&mut self, module: usize) -> Result<Vec<(Name, Name)>, Misuse> {
+        let mut hidden = Vec::new();
+        if self.view.visible.contains(&module) {
+            return Ok(hidden);
+        }
+        self.view.visible.push(module);
+        let mut own = rustc_hash::FxHashSet::default();
+        for item in self.modules[module].items.clone() {
+            match item {
+                Item::Import(inner, _) => hidden.extend(deep(|| self.reveal(inner))?),
+                Item::Failed(name) => self.view.globals.fail(name),
+                Item::Notation(rule) if self.view.globals.notation().rules.contains(&rule) => {}
+                Item::Notation(rule) => {
+                    self.scope().admits(&rule)?;
+                    self.view.globals.add_notation(rule);
+                }
+                Item::Symbol(symbol) => {
+                    let name = self.theory[symbol].name;
+                    if self.theory[symbol].is_operation()
+                        && self.view.globals.operation(name).is_some()
+                    {
+                        return Err(Misuse::Redeclared(name));
+                    }
+                    let renamed = self.view.globals.bind(&self.theory, symbol);
+                    let is_news = own.insert(name);
+                    hidden.extend(renamed.filter(|_| is_news).map(|renamed| (name, renamed)));
+                }
+            }
+        }
+        Ok(hidden)
+    }
+}

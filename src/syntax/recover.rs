@@ -1,0 +1,47 @@
+//! Finding the next command after a syntax error.
+
+use super::error::{Expected, SyntaxError};
+use super::lexical::{self, indentation, skip};
+use super::parser::Layout;
+use crate::base::Name;
+
+/// Each token of the text after `offset`, with its own offset. Punctuation comes a byte at a time.
+fn tokens(text: &str, offset: usize) -> impl Iterator<Item = (usize, &str)> {
+    let mut rest = &text[offset..];
+    std::iter::from_fn(move || {
+        let start =
+            Some(skip(rest)).filter(|start| !start.is_empty() && !start.starts_with("(*"))?;
+        let token;
+        (token, rest) = start.split_at(lexical::word(start).0.len().max(1));
+        Some((text.len() - start.len(), token))
+    })
+}
+
+/// Where to go on after an error in the command that begins at `start`: at the first later line
+/// that is indented no further and can begin a command.
+pub fn resume_after(text: &str, start: usize, error: &SyntaxError, layout: Layout) -> usize {
+    if error.expected == Expected::CommentEnd {
+        return text.len();
+    }
+    let indent = indentation(text, start);
+    let from = error.span.range().start.max(start);
+    let resumes = |&(offset, token): &(usize, &str)| {
+        let before = text[..offset].trim_end_matches(|c| c != '\n' && lexical::is_space(c));
+        let begins = match layout {
+            Layout::Free => lexical::begins_command(token),
+            Layout::Lines => !matches!(token, ")" | "}" | "]"),
+        };
+        offset > start && before.ends_with('\n') && begins && indentation(text, offset) <= indent
+    };
+    tokens(text, from).find(resumes).map_or(text.len(), |(offset, _)| offset)
+}
+
+/// The names that a stretch of unreadable text seems to declare.
+pub fn declared_names(text: &str) -> Vec<Name> {
+    let declares = |word| matches!(word, "let" | "sort" | "constructor" | "destructor" | "assume");
+    let pairs = tokens(text, 0).zip(tokens(text, 0).skip(1));
+    pairs
+        .filter(|((_, keyword), _)| declares(keyword))
+        .map(|(_, (_, name))| Name::new(name))
+        .collect()
+}

@@ -1,0 +1,57 @@
+//! Running a script from Rust.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use crate::console::Console;
+use crate::repl::Shell;
+use crate::session::Conditions;
+use crate::session::settings::Settings;
+use crate::source::{Source, line_ends};
+
+/// What a script printed, and its verdict.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Transcript {
+    /// The results, as they would go to standard output.
+    pub output: String,
+    /// The errors and warnings, as they would go to standard error.
+    pub diagnostics: String,
+    /// Whether the program would exit with status 0.
+    pub accepted: bool,
+}
+
+/// Runs a script as `tacitt --theory THEORY` runs its standard input.
+pub fn run(theory: &str, script: &str) -> Transcript {
+    let (output, diagnostics) = (Buffer::default(), Buffer::default());
+    let console = Console::new(Box::new(output.clone()), Box::new(diagnostics.clone()));
+    let mut shell = Shell::new(Conditions::new(Settings::default()), console);
+    if shell.open(theory) {
+        shell.run_text(&Rc::new(Source::typed(line_ends(script.into()))), true);
+        shell.end_script();
+    }
+    let accepted = shell.is_accepted();
+    drop(shell);
+    crate::base::depth::sweep(|| true);
+    Transcript { output: output.text(), diagnostics: diagnostics.text(), accepted }
+}
+
+#[derive(Clone, Default)]
+struct Buffer(Rc<RefCell<Vec<u8>>>);
+
+impl Buffer {
+    fn text(&self) -> String {
+        String::from_utf8_lossy(&self.0.borrow()).into()
+    }
+}
+
+impl Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
