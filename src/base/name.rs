@@ -1,6 +1,6 @@
 //! Interned names: copied and compared as integers, equal when their NFC spellings are.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use rustc_hash::FxHashMap;
@@ -23,16 +23,35 @@ thread_local! {
     });
 }
 
+thread_local! {
+    /// The short names that were seen last, by their bytes. A source repeats a few all the time.
+    static RECENT: [Cell<(u64, Name)>; 256] = const { [const { Cell::new((0, Name::BLANK)) }; 256] };
+}
+
+/// The bytes of a short text in one word, under a leading 1; zero for a longer text.
+#[inline]
+fn short_key(text: &str) -> u64 {
+    if text.len() < 8 { text.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)) } else { 0 }
+}
+
 impl Name {
     /// `_`, by custom the name of a variable that is not used.
     pub const BLANK: Name = Name(0);
 
     #[inline]
     pub fn new(text: &str) -> Name {
-        TABLE.with_borrow_mut(|table| match table.names.get(text) {
-            Some(name) => *name,
-            None => table.add(text),
-        })
+        let key = short_key(text);
+        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
+        match RECENT.with(|recent| recent[slot].get()) {
+            (known, name) if known == key && key != 0 => name,
+            _ => {
+                let name = TABLE.with_borrow_mut(|table| {
+                    table.names.get(text).copied().unwrap_or_else(|| table.add(text))
+                });
+                RECENT.with(|recent| recent[slot].set((key, name)));
+                name
+            }
+        }
     }
 
     pub fn as_str(self) -> &'static str {

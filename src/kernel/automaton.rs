@@ -8,7 +8,7 @@
 use std::rc::Rc;
 
 use super::pattern::operation;
-use super::term::{Kind, Symbol, Term};
+use super::term::{Index, Kind, Symbol, Term};
 use super::theory::Equation;
 use crate::base::deep;
 
@@ -22,6 +22,7 @@ pub struct Automaton {
     pub states: Vec<State>,
 }
 
+#[repr(u8)]
 pub enum State {
     /// Forces a register. If its head has a case, its arguments become registers from `height` on.
     Switch {
@@ -34,6 +35,7 @@ pub enum State {
     Fire {
         equation: Rc<Equation>,
         captures: Vec<Register>,
+        shortcut: Shortcut,
     },
     /// The left side looks under a binder, which is left to [`super::matching`].
     UnderBinders {
@@ -41,6 +43,53 @@ pub enum State {
         otherwise: StateId,
     },
     Stuck,
+}
+
+/// A right side that only passes metavariables on needs no environment: they stay in registers.
+#[repr(u8)]
+pub enum Shortcut {
+    None,
+    /// `m{a, b}`, as in a β-rule.
+    Instantiate(Register, Vec<Register>),
+    /// `o(a, x. b{x})`, as in a loop. Swapping register `i` with the `i`th of these, in order,
+    /// puts the arguments in place.
+    Call(Symbol, Vec<Register>),
+}
+
+impl Shortcut {
+    fn of(right: &Term, captures: &[Register]) -> Shortcut {
+        let register = |Index(index): Index| captures.iter().rev().nth(index as usize).copied();
+        let passed_on = |arg: &Term| match arg.kind() {
+            Kind::Var(index) | Kind::Bind { forwards: Some(index), .. } => register(*index),
+            _ => None,
+        };
+        let all = |args: &[Term]| args.iter().map(passed_on).collect::<Option<Vec<_>>>();
+        let shortcut = match right.kind() {
+            Kind::Meta(meta, args) => {
+                register(*meta).zip(all(args)).map(|(meta, args)| Shortcut::Instantiate(meta, args))
+            }
+            Kind::Op(symbol, args) if !args.is_empty() => {
+                all(args).and_then(swaps).map(|swaps| Shortcut::Call(*symbol, swaps))
+            }
+            _ => None,
+        };
+        shortcut.unwrap_or(Shortcut::None)
+    }
+}
+
+/// The swaps that bring these registers to the front, unless one of them is wanted twice.
+fn swaps(mut wanted: Vec<Register>) -> Option<Vec<Register>> {
+    for place in 0..wanted.len() {
+        let (from, later) = wanted[place..].split_first_mut()?;
+        if later.contains(from) {
+            return None;
+        }
+        later
+            .iter_mut()
+            .filter(|later| **later == place as Register)
+            .for_each(|moved| *moved = *from);
+    }
+    Some(wanted)
 }
 
 /// One left side as the tests that it makes, in order.
@@ -103,7 +152,10 @@ impl Automaton {
             let (first, equation) = (group[0], group[0].equation.clone());
             let state = match first.test(done) {
                 None if first.under_binders => State::UnderBinders { equation, otherwise },
-                None => State::Fire { equation, captures: first.captures.clone() },
+                None => {
+                    let shortcut = Shortcut::of(&equation.right, &first.captures);
+                    State::Fire { equation, captures: first.captures.clone(), shortcut }
+                }
                 Some(&Test { register, height, .. }) => {
                     let symbol = |row: &Row| row.tests[done].symbol;
                     let mut group = group.to_vec();

@@ -242,7 +242,7 @@ impl<'t, O: Observer> Checker<'t, O> {
             let found = self.machine.show(&found, self.context.depth())?;
             return Err(self.error(Problem::WrongPrincipal { destructor, found }, principal));
         };
-        let env = self.check_rule(term, destructor, args, erased.with(self.value(principal)), 1)?;
+        let env = self.check_rule(term, destructor, args, erased.push(self.value(principal)), 1)?;
         self.conclusion(term, &self.machine.theory[destructor], &env)
     }
 
@@ -288,15 +288,19 @@ impl<'t, O: Observer> Checker<'t, O> {
     /// ExtMSub: `Γ.Δ[v] ⊢ t ⇐ T[v]` for the argument `x. t` and the premise `m{Δ} : T`.
     fn check_argument(&mut self, arg: &Term, premise: &Premise, env: Env) -> Result<Env> {
         self.machine.budget.poll()?;
+        if premise.binders.is_empty() {
+            deep(|| self.check(arg, &self.machine.delay(&premise.sort, &env)))?;
+            return Ok(env.push(self.value(arg)));
+        }
         let (names, body) = arg.unbind();
         if names.len() != premise.binders.len() {
             return Err(self.error(Problem::Malformed, arg));
         }
         let outer = self.context.mark();
         let sort = self.context.enter(&self.machine, premise, &names, &env);
-        let checked = deep(|| self.check(body, &sort));
+        let checked = deep(|| self.check(body, &{ sort }));
         self.context.rewind(outer);
-        checked.map(|()| env.with(self.value(arg)))
+        checked.map(|()| env.push(self.value(arg)))
     }
 
     /// Works under `let name := value`. The variable is transparent: it *is* the value.

@@ -20,6 +20,17 @@ impl Theory {
         framework: Framework,
         budget: &Budget,
     ) -> Result<Symbol> {
+        let sort = self.check(declaration, framework, budget)?;
+        Ok(self.push_declaration(Declaration { sort, ..declaration.clone() }))
+    }
+
+    /// Whether a declaration could be added. Returns its sort, which may have been inferred.
+    pub fn check(
+        &self,
+        declaration: &Declaration,
+        framework: Framework,
+        budget: &Budget,
+    ) -> Result<Option<Term>> {
         let mut checker = Checker::new(self, budget, framework, ());
         let sort = checker.check_declaration(declaration)?;
         if let Role::Constructor { equalities, .. } = &declaration.role {
@@ -31,7 +42,7 @@ impl Theory {
         if let Some(pattern) = declaration.pattern() {
             self.check_pattern(declaration, pattern)?;
         }
-        Ok(self.push_declaration(Declaration { sort, ..declaration.clone() }))
+        Ok(sort)
     }
 
     /// The erased arguments can be recovered from the sort, whatever it is convertible to.

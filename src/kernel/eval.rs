@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use super::automaton::{Automaton, State, StateId, case};
+use super::automaton::{Automaton, Register, Shortcut, State, StateId, case};
 use super::term::{Index, Kind, Symbol, Term};
 use super::theory::{Behaviour, Equation, Theory};
 use super::value::{Env, Form, Head, Source, Value, Values};
@@ -50,12 +50,13 @@ struct Waiting<'t> {
     redex: Option<Redex<'t>>,
 }
 
-/// What is to be done next for the target.
-enum Next<'t> {
-    Eval(Term, Env),
-    Match(Redex<'t>),
-    Become(Value),
-    Done(Form),
+/// Where an automaton leaves the target.
+enum Matched<'t> {
+    /// It is to be this source, or has been set aside for the value of this source.
+    Evaluate(Source),
+    /// It is another redex.
+    Rewrite(Redex<'t>),
+    Done,
 }
 
 impl<'t> Machine<'t> {
@@ -75,10 +76,9 @@ impl<'t> Machine<'t> {
         }
     }
 
+    #[inline(always)]
     fn constant(&self, symbol: Symbol) -> Value {
-        let mut constants = self.theory.constants.borrow_mut();
-        let new = || Value::suspended(Term::op(symbol, []), Env::EMPTY);
-        constants.entry(symbol).or_insert_with(new).clone()
+        self.theory.constants.get(symbol)
     }
 
     /// The body of a closure, with its variables replaced.
@@ -108,9 +108,24 @@ impl<'t> Machine<'t> {
         loop {
             match value.form() {
                 Some(form) => return Ok(form),
-                None => deep(|| self.run(value))?,
+                None => self.compute(value)?,
             }
         }
+    }
+
+    /// Most of what the checker forces is a constructor already, which needs no machine.
+    #[inline(never)]
+    fn compute(&mut self, value: &Value) -> Result<(), Halt> {
+        if let Some(source) = value.take_source() {
+            if let Kind::Op(symbol, args) = source.term.kind()
+                && self.theory.is_inert(*symbol)
+            {
+                value.set_form(self.construct(*symbol, args, &source.env));
+                return Ok(());
+            }
+            value.set_source(source);
+        }
+        deep(|| self.run(value))
     }
 
     /// Pays for a step of computation.
@@ -123,44 +138,63 @@ impl<'t> Machine<'t> {
     pub(super) fn halt(&self, limit: Limit) -> Halt {
         if limit != Limit::Allowance {
             // Shared values may be half computed, or be what filled the memory.
-            depth::abandon(self.theory.constants.take());
+            self.theory.constants.clear();
         }
         Halt { limit, last_used: self.last_used.cloned() }
     }
 
+    #[inline(never)]
     fn run(&mut self, root: &Value) -> Result<(), Halt> {
         let floor = (self.waiting.len(), self.registers.len());
         let mut target = root.clone();
-        let mut next = self.enter(&target);
+        self.reduce(&mut target, floor.0).map_err(|limit| {
+            self.unwind(floor, target, limit);
+            self.halt(limit)
+        })
+    }
+
+    /// Gives a form to the target, and to each target that waits above `floor`.
+    #[inline(always)]
+    fn reduce(&mut self, target: &mut Value, floor: usize) -> Result<(), Limit> {
+        let mut source = self.enter(target)?;
         loop {
-            next = match next {
-                Ok(Next::Eval(term, env)) => self.eval(&target, term, env),
-                Ok(Next::Match(redex)) => self.rewrite(&mut target, redex),
-                Ok(Next::Become(value)) => self.follow(&mut target, value),
-                Ok(Next::Done(form)) => {
-                    target.set_form(form);
-                    let more = self.waiting.len() > floor.0;
-                    let Some(waiting) = self.waiting.pop_if(|_| more) else { return Ok(()) };
-                    let done = std::mem::replace(&mut target, waiting.target);
-                    Ok(waiting.redex.map_or_else(|| Next::Become(done), Next::Match))
-                }
-                Err(halt) => {
-                    self.unwind(floor, target, halt.limit);
-                    return Err(halt);
-                }
+            let mut redex = self.eval(target, source)?;
+            source = loop {
+                let Some(next) = redex.or_else(|| self.hand_back(target, floor)) else {
+                    return Ok(());
+                };
+                redex = match self.rewrite(target, next)? {
+                    Matched::Evaluate(source) => break source,
+                    Matched::Rewrite(redex) => Some(redex),
+                    Matched::Done => None,
+                };
             };
         }
     }
 
+    /// The target has its form. Goes back to the match that waits for it, if there is one.
+    #[inline(always)]
+    fn hand_back(&mut self, target: &mut Value, floor: usize) -> Option<Redex<'t>> {
+        while self.waiting.len() > floor {
+            let waiting = self.waiting.pop()?;
+            let done = std::mem::replace(target, waiting.target);
+            match waiting.redex {
+                Some(redex) => return Some(redex),
+                None => target.set_form(done.form()?.clone()),
+            }
+        }
+        None
+    }
+
     /// Starts on a value that has no form yet.
     #[inline(always)]
-    fn enter(&self, value: &Value) -> Result<Next<'t>, Halt> {
+    fn enter(&self, value: &Value) -> Result<Source, Limit> {
         // Without a source it is being computed already: it depends on itself and would never end.
-        let source = value.take_source().ok_or_else(|| self.halt(Limit::Fuel))?;
+        let source = value.take_source().ok_or(Limit::Fuel)?;
         if self.is_folded(&source) {
             value.set_source(source.clone());
         }
-        Ok(Next::Eval(source.term, source.env))
+        Ok(source)
     }
 
     /// Whether the source is something that the user wrote and evaluation would change.
@@ -170,127 +204,204 @@ impl<'t> Machine<'t> {
             && !matches!(term.kind(), Kind::Op(symbol, _) if self.theory.is_inert(*symbol))
     }
 
-    /// The target is the same as another value.
+    /// The target is the same as another value. Returns what is left to evaluate, if anything.
     #[inline(always)]
-    fn follow(&mut self, target: &mut Value, value: Value) -> Result<Next<'t>, Halt> {
+    fn follow(&mut self, target: &mut Value, value: Value) -> Result<Option<Source>, Limit> {
         if let Some(form) = value.form() {
-            return Ok(Next::Done(form.clone()));
+            target.set_form(form.clone());
+            return Ok(None);
         }
-        let next = self.enter(&value);
+        let source = self.enter(&value)?;
         // Nobody else will ask for the form of an unshared value, so a loop needs no stack.
         if value.owners() > 1 {
             self.waiting.push(Waiting { target: std::mem::replace(target, value), redex: None });
         }
-        next
+        Ok(Some(source))
     }
 
+    /// Evaluates until the target has its form, or is a redex for an automaton.
     #[inline(always)]
-    fn eval(&mut self, target: &Value, term: Term, env: Env) -> Result<Next<'t>, Halt> {
+    fn eval(&mut self, target: &mut Value, mut source: Source) -> Result<Option<Redex<'t>>, Limit> {
         let theory = self.theory;
-        Ok(match term.kind() {
-            Kind::Var(index) => Next::Become(env.get(*index).clone()),
-            Kind::Meta(index, args) => {
-                let args = args.iter().map(|arg| self.delay(arg, &env));
-                instantiate(env.get(*index), args, env.is_written())
-            }
-            Kind::Op(symbol, args) => {
-                if args.is_empty() && !theory.is_inert(*symbol) {
-                    let constant = self.constant(*symbol);
-                    if !constant.is(target) {
-                        return Ok(Next::Become(constant));
-                    }
+        loop {
+            let Source { term, env } = source;
+            let next = match term.kind() {
+                Kind::Var(index) => {
+                    let value = env.get(*index).clone();
+                    drop(env);
+                    self.follow(target, value)?
                 }
-                match theory.behaviour(*symbol) {
+                Kind::Meta(index, args) => {
+                    let args = args.iter().map(|arg| self.delay(arg, &env));
+                    instantiate(target, env.get(*index), args, env.is_written())
+                }
+                Kind::Op(symbol, args) => match theory.behaviour(*symbol) {
                     Behaviour::Inert => {
-                        let args = args.iter().map(|arg| self.delay(arg, &env)).collect();
-                        Next::Done(Form { head: Head::Op(*symbol), args })
+                        target.set_form(self.construct(*symbol, args, &env));
+                        None
+                    }
+                    _ if args.is_empty() && !self.constant(*symbol).is(target) => {
+                        self.follow(target, self.constant(*symbol))?
                     }
                     Behaviour::Unfolds(body) => {
-                        self.step().inspect_err(|_| resume(target, term.clone(), env.clone()))?;
+                        self.budget
+                            .step()
+                            .inspect_err(|_| resume(target, term.clone(), env.clone()))?;
                         let args = args.iter().map(|arg| self.delay(arg, &env));
-                        Next::Eval(body.clone(), Env::EMPTY.extend(args, env.is_written()))
+                        Some(Source {
+                            term: body.clone(),
+                            env: Env::EMPTY.extend(args, env.is_written()),
+                        })
                     }
                     Behaviour::Rewrites(automaton) => {
-                        let redex = self.redex(automaton);
+                        let base = self.registers.len() as u32;
                         for arg in args {
                             self.registers.push(self.delay(arg, &env));
                         }
-                        Next::Match(redex)
+                        return Ok(Some(Redex { automaton, state: automaton.start, base }));
                     }
+                },
+                Kind::Let { value, body, .. } => {
+                    let (value, written) = (self.delay(value, &env), env.is_written());
+                    Some(Source { term: body.clone(), env: env.extend([value], written) })
                 }
-            }
-            Kind::Let { value, body, .. } => {
-                let (value, written) = (self.delay(value, &env), env.is_written());
-                Next::Eval(body.clone(), env.extend([value], written))
-            }
-            Kind::Ascribe { term, .. } => Next::Eval(term.clone(), env),
-            Kind::Hole(name) => Next::Done(Form { head: Head::Hole(*name), args: Values::new() }),
-            Kind::Subst(parts) => {
-                let pushed = self.substitute(parts, &env);
-                let Source { term, env } =
-                    pushed.inspect_err(|_| resume(target, term.clone(), env))?;
-                Next::Eval(term, env)
-            }
-            Kind::Bind { .. } | Kind::Elided => unreachable!("only whole terms are forced"),
-        })
+                Kind::Ascribe { term, .. } => Some(Source { term: term.clone(), env }),
+                Kind::Hole(name) => {
+                    target.set_form(Form { head: Head::Hole(*name), args: Values::Zero });
+                    None
+                }
+                Kind::Subst(parts) => {
+                    let pushed = self.substitute(parts, &env).map_err(|halt| halt.limit);
+                    Some(pushed.inspect_err(|_| resume(target, term.clone(), env))?)
+                }
+                Kind::Bind { .. } | Kind::Elided => unreachable!("only whole terms are forced"),
+            };
+            let Some(next) = next else { return Ok(None) };
+            source = next;
+        }
     }
 
+    /// The form of an operation that nothing rewrites.
     #[inline(always)]
-    fn redex(&self, automaton: &'t Automaton) -> Redex<'t> {
-        Redex { automaton, state: automaton.start, base: self.registers.len() as u32 }
+    fn construct(&self, symbol: Symbol, args: &[Term], env: &Env) -> Form {
+        Form {
+            head: Head::Op(symbol),
+            args: match args {
+                [] => Values::Zero,
+                [only] => Values::One([self.delay(only, env)]),
+                [first, second] => Values::Two([self.delay(first, env), self.delay(second, env)]),
+                _ => Values::map(args, |arg| self.delay(arg, env)),
+            },
+        }
     }
 
     /// Runs an automaton until an equation fires, none can, or a register has to be evaluated.
     #[inline(always)]
-    fn rewrite(&mut self, target: &mut Value, mut redex: Redex<'t>) -> Result<Next<'t>, Halt> {
+    fn rewrite(&mut self, target: &mut Value, mut redex: Redex<'t>) -> Result<Matched<'t>, Limit> {
         let (automaton, base) = (redex.automaton, redex.base as usize);
         loop {
             match &automaton.states[redex.state as usize] {
                 State::Switch { register, height, cases, otherwise } => {
-                    let value = self.registers[base + *register as usize].clone();
+                    let value = &self.registers[base + *register as usize];
                     let Some(form) = value.form() else {
-                        let next = self.enter(&value);
-                        let target = std::mem::replace(target, value);
+                        let source = self.enter(value)?;
+                        let target = std::mem::replace(target, value.clone());
                         self.waiting.push(Waiting { target, redex: Some(redex) });
-                        return next;
+                        return Ok(Matched::Evaluate(source));
                     };
                     redex.state = *otherwise;
                     if let Head::Op(symbol) = form.head
                         && let Some(state) = case(cases, symbol)
                     {
                         redex.state = state;
-                        self.registers.truncate(base + *height as usize);
-                        self.registers.extend(form.args.iter().cloned());
-                    }
-                }
-                State::Fire { equation, captures } => {
-                    self.last_used = Some(equation);
-                    self.step().inspect_err(|_| self.resume_redex(target, redex))?;
-                    let registers = &self.registers[base..];
-                    let values = captures.iter().map(|&at| registers[at as usize].clone());
-                    let env = Env::EMPTY.extend(values, false);
-                    self.registers.truncate(base);
-                    return Ok(Next::Eval(equation.right.clone(), env));
-                }
-                State::UnderBinders { equation, otherwise } => {
-                    let args = self.registers[base..base + automaton.arity].to_vec();
-                    let found = self.match_arguments(&equation.left, &args);
-                    match found.inspect_err(|_| self.resume_redex(target, redex))? {
-                        None => redex.state = *otherwise,
-                        Some(values) => {
-                            self.last_used = Some(equation);
-                            self.registers.truncate(base);
-                            let env = Env::EMPTY.extend(values, false);
-                            return Ok(Next::Eval(equation.right.clone(), env));
+                        let height = base + *height as usize;
+                        match form.args.clone() {
+                            Values::Zero => self.load(height, []),
+                            Values::One(args) => self.load(height, args),
+                            Values::Two(args) => self.load(height, args),
+                            Values::Many(args) => self.load(height, args),
                         }
                     }
                 }
+                State::Fire { equation, captures, shortcut } => {
+                    self.last_used = Some(equation);
+                    self.budget.step().inspect_err(|_| self.resume_redex(target, redex))?;
+                    return self.fire(target, base, equation, captures, shortcut);
+                }
+                State::UnderBinders { equation, otherwise } => {
+                    let args = self.registers[base..base + automaton.arity].to_vec();
+                    let found =
+                        self.match_arguments(&equation.left, &args).map_err(|halt| halt.limit);
+                    if let Some(values) = found.inspect_err(|_| self.resume_redex(target, redex))? {
+                        self.last_used = Some(equation);
+                        self.release(base);
+                        let env = Env::EMPTY.extend(values, false);
+                        return Ok(Matched::Evaluate(Source { term: equation.right.clone(), env }));
+                    }
+                    redex.state = *otherwise;
+                }
                 State::Stuck => {
-                    self.registers.truncate(base + automaton.arity);
-                    let args = self.registers.drain(base..).collect();
-                    return Ok(Next::Done(Form { head: Head::Op(automaton.symbol), args }));
+                    let args =
+                        Values::map(&self.registers[base..base + automaton.arity], Value::clone);
+                    target.set_form(Form { head: Head::Op(automaton.symbol), args });
+                    self.release(base);
+                    return Ok(Matched::Done);
                 }
             }
+        }
+    }
+
+    /// Goes on with the right side of an equation, whose metavariables are in the registers.
+    #[inline(always)]
+    fn fire(
+        &mut self,
+        target: &mut Value,
+        base: usize,
+        equation: &Equation,
+        captures: &[Register],
+        shortcut: &Shortcut,
+    ) -> Result<Matched<'t>, Limit> {
+        let registers = &self.registers[base..];
+        let read = |register: &Register| registers[*register as usize].clone();
+        let source = match shortcut {
+            Shortcut::Instantiate(meta, args) => {
+                instantiate(target, &registers[*meta as usize], args.iter().map(read), false)
+            }
+            Shortcut::Call(symbol, swaps)
+                if let Behaviour::Rewrites(automaton) = self.theory.behaviour(*symbol) =>
+            {
+                swaps
+                    .iter()
+                    .zip(base..)
+                    .for_each(|(from, to)| self.registers.swap(to, base + *from as usize));
+                self.release(base + swaps.len());
+                return Ok(Matched::Rewrite(Redex {
+                    automaton,
+                    state: automaton.start,
+                    base: base as u32,
+                }));
+            }
+            _ => Some(Source {
+                term: equation.right.clone(),
+                env: Env::EMPTY.extend(captures.iter().map(read), false),
+            }),
+        };
+        self.release(base);
+        Ok(source.map_or(Matched::Done, Matched::Evaluate))
+    }
+
+    /// Makes these the registers from `height` on.
+    #[inline(always)]
+    fn load(&mut self, height: usize, values: impl IntoIterator<Item = Value>) {
+        self.release(height);
+        values.into_iter().for_each(|value| self.registers.push(value));
+    }
+
+    /// Lets go of the registers from `height` on.
+    #[inline(always)]
+    fn release(&mut self, height: usize) {
+        while self.registers.len() > height {
+            self.registers.pop();
         }
     }
 
@@ -322,14 +433,20 @@ impl<'t> Machine<'t> {
     }
 }
 
-/// `m{args}`: the body of the closure `m`, or stuck if `m` is a metavariable of the context.
+/// `m{args}`: the body of the closure `m`. If `m` is a metavariable of the context, it is stuck.
 #[inline(always)]
-fn instantiate<'t>(meta: &Value, args: impl Iterator<Item = Value>, written: bool) -> Next<'t> {
+fn instantiate(
+    target: &Value,
+    meta: &Value,
+    args: impl Iterator<Item = Value>,
+    written: bool,
+) -> Option<Source> {
     if let Some(form) = meta.form() {
-        return Next::Done(Form { head: form.head, args: args.collect() });
+        target.set_form(Form { head: form.head, args: args.collect() });
+        return None;
     }
     match meta.inspect(|source| (source.term.body().clone(), source.env.clone())) {
-        Some((body, env)) => Next::Eval(body, env.extend(args, written)),
+        Some((term, env)) => Some(Source { term, env: env.extend(args, written) }),
         None => unreachable!("a closure keeps its source"),
     }
 }

@@ -9,6 +9,7 @@
 
 pub mod automaton;
 pub mod check;
+mod constants;
 pub mod context;
 pub mod convert;
 pub mod declare;

@@ -2,7 +2,7 @@
 
 use super::eval::{Halt, Machine};
 use super::term::{Kind, Level, Term};
-use super::value::{Form, Head, Source, Value};
+use super::value::{Form, Head, Source, Value, Values};
 use crate::base::Name;
 use smallvec::SmallVec;
 
@@ -59,7 +59,7 @@ impl Machine<'_> {
                     room =
                         room.saturating_sub(if args.len() == 1 { 1 } else { CHAIN_LINKS_PER_NODE });
                     tasks.push(Task::Apply(head, args.len() as u32, depth));
-                    tasks.extend(args.into_iter().rev().map(|arg| Task::Read(arg, depth)));
+                    tasks.extend(args.iter().rev().map(|arg| Task::Read(arg.clone(), depth)));
                 }
                 Task::Apply(head, count, depth) => {
                     let start = terms.len() - count as usize;
@@ -86,7 +86,7 @@ impl Machine<'_> {
         let mut value = value.clone();
         while let Some(Source { term, env }) = value.inspect(Source::clone) {
             self.budget.poll().map_err(|limit| self.halt(limit))?;
-            let delayed = |args: &[Term]| args.iter().map(|arg| self.delay(arg, &env)).collect();
+            let delayed = |args: &[Term]| Values::map(args, |arg| self.delay(arg, &env));
             value = match term.kind() {
                 Kind::Op(symbol, args) => {
                     return Ok(Form { head: Head::Op(*symbol), args: delayed(args) });
@@ -95,7 +95,7 @@ impl Machine<'_> {
                     let (meta, args) = (env.get(*index), delayed(args));
                     match meta.form() {
                         Some(form) => return Ok(Form { head: form.head, args }),
-                        None => self.open(meta, args),
+                        None => self.open(meta, args.iter().cloned()),
                     }
                 }
                 Kind::Var(index) => env.get(*index).clone(),

@@ -56,6 +56,7 @@ struct Node {
 }
 
 #[derive(Clone)]
+#[repr(u8)]
 pub enum Kind {
     /// `x`, or a metavariable without arguments.
     Var(Index),

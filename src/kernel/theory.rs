@@ -1,13 +1,12 @@
 //! Theories: typing rules and rewrite rules, in tables that only grow or are cut back to a [`Mark`].
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::automaton::Automaton;
+use super::constants::Constants;
 use super::term::{Kind, Premise, Symbol, Telescope, Term};
-use super::value::Value;
 use crate::base::Name;
 
 /// A schematic typing rule, or a definition. The erased premises, then the arguments, are one
@@ -137,6 +136,7 @@ pub(super) enum Finding {
 }
 
 /// What the evaluator does on meeting a symbol.
+#[repr(u8)]
 pub(super) enum Behaviour {
     Inert,
     Unfolds(Term),
@@ -151,8 +151,7 @@ pub struct Theory {
     equations: Vec<(Rc<Equation>, usize)>,
     by_head: FxHashMap<Symbol, Vec<usize>>,
     pub(super) findings: Vec<Finding>,
-    /// The shared values of symbols without arguments, so that each is computed once.
-    pub(super) constants: RefCell<FxHashMap<Symbol, Value>>,
+    pub(super) constants: Constants,
 }
 
 /// A moment in the life of a theory.
@@ -236,9 +235,7 @@ impl Theory {
         heads.sort();
         heads.dedup();
         heads.into_iter().for_each(|head| self.compile(head));
-        for number in mark.symbols..self.declarations.len() {
-            self.constants.get_mut().remove(&Symbol(number as u32));
-        }
+        self.constants.resize(mark.symbols);
         self.declarations.truncate(mark.symbols);
         self.behaviours.truncate(mark.symbols);
         self.findings.truncate(mark.findings);
@@ -250,6 +247,7 @@ impl Theory {
             _ => Behaviour::Inert,
         });
         self.declarations.push(declaration);
+        self.constants.resize(self.declarations.len());
         Symbol(self.declarations.len() as u32 - 1)
     }
 
@@ -266,6 +264,6 @@ impl Theory {
             false => Behaviour::Rewrites(Box::new(Automaton::compile(head, &equations))),
         };
         // A stuck value goes stale when an equation is added, and a reduced one when it is undone.
-        self.constants.take();
+        self.constants.clear();
     }
 }

@@ -18,11 +18,71 @@ use super::term::{Index, Kind, Level, Symbol, Term};
 use crate::base::Name;
 use crate::base::depth::Cascade;
 
-pub type Values = SmallVec<[Value; 2]>;
+/// The arguments of a form. Most forms have few, which then need no allocation of their own.
+pub enum Values {
+    Zero,
+    One([Value; 1]),
+    Two([Value; 2]),
+    Many(Box<[Value]>),
+}
+
+impl Values {
+    #[inline(always)]
+    pub(super) fn map<T>(items: &[T], value: impl Fn(&T) -> Value) -> Values {
+        match items {
+            [] => Values::Zero,
+            [only] => Values::One([value(only)]),
+            [first, second] => Values::Two([value(first), value(second)]),
+            _ => Values::Many(items.iter().map(value).collect()),
+        }
+    }
+}
+
+impl Clone for Values {
+    #[inline(always)]
+    fn clone(&self) -> Values {
+        match self {
+            Values::Zero => Values::Zero,
+            Values::One([only]) => Values::One([only.clone()]),
+            Values::Two([first, second]) => Values::Two([first.clone(), second.clone()]),
+            Values::Many(values) => Values::Many(values.clone()),
+        }
+    }
+}
+
+impl FromIterator<Value> for Values {
+    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Values {
+        Values::map(&SmallVec::<[Value; 4]>::from_iter(values), Value::clone)
+    }
+}
+
+impl std::ops::Deref for Values {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        match self {
+            Values::Zero => &[],
+            Values::One(values) => values,
+            Values::Two(values) => values,
+            Values::Many(values) => values,
+        }
+    }
+}
+
+impl<'a> IntoIterator for &'a Values {
+    type Item = &'a Value;
+    type IntoIter = std::slice::Iter<'a, Value>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
 
 #[derive(Clone)]
 pub struct Value(Rc<Node>);
 
+#[derive(Default)]
 struct Node {
     form: OnceCell<Form>,
     source: Cell<Option<Source>>,
@@ -69,24 +129,26 @@ impl Drop for Node {
 }
 
 impl Value {
-    #[inline(always)]
-    fn new(form: OnceCell<Form>, source: Option<Source>) -> Value {
-        Value(Rc::new(Node { form, source: Cell::new(source), cascade: Cascade::default() }))
-    }
+    // Nodes and frames are allocated empty and then filled. Building one on the stack and
+    // copying it makes the processor wait for its own stores.
 
     #[inline(always)]
     pub(super) fn suspended(term: Term, env: Env) -> Value {
-        Value::new(OnceCell::new(), Some(Source { term, env }))
+        let value = Value(Rc::default());
+        value.set_source(Source { term, env });
+        value
     }
 
     #[inline]
     pub(super) fn evaluated(form: Form) -> Value {
-        Value::new(OnceCell::from(form), None)
+        let value = Value(Rc::default());
+        value.set_form(form);
+        value
     }
 
     #[inline]
     pub fn variable(head: Head) -> Value {
-        Value::evaluated(Form { head, args: Values::new() })
+        Value::evaluated(Form { head, args: Values::Zero })
     }
 
     /// `x y. m{x, y}` for an `m` about which nothing is known.
@@ -159,12 +221,13 @@ impl Value {
 }
 
 /// The values of the variables in scope: a shared list of short frames, innermost first.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Env(Option<Rc<Frame>>);
 
 /// Fills a cache line, and holds the variables of most equations.
 const FRAME_SLOTS: usize = 4;
 
+#[derive(Default)]
 struct Frame {
     slots: [Option<Value>; FRAME_SLOTS],
     len: u32,
@@ -189,6 +252,19 @@ impl Env {
         self.clone().extend([value], true)
     }
 
+    /// Like [`Env::with`], but in place if nothing else refers to the innermost frame.
+    #[inline(always)]
+    pub fn push(mut self, value: Value) -> Env {
+        if let Some(frame) = self.0.as_mut().and_then(Rc::get_mut).filter(|frame| frame.written)
+            && let Some(slot) = frame.slots.get_mut(frame.len as usize)
+        {
+            *slot = Some(value);
+            frame.len += 1;
+            return self;
+        }
+        self.extend([value], true)
+    }
+
     /// A written environment of these values, outermost first.
     pub fn of(values: impl IntoIterator<Item = Value>) -> Env {
         Env::EMPTY.extend(values, true)
@@ -196,12 +272,18 @@ impl Env {
 
     #[inline(always)]
     pub(super) fn extend(mut self, values: impl IntoIterator<Item = Value>, written: bool) -> Env {
-        let mut values = values.into_iter().fuse();
+        let mut values = values.into_iter();
         while let Some(first) = values.next() {
-            let slots = [Some(first), values.next(), values.next(), values.next()];
-            let len = slots.iter().flatten().count() as u32;
-            let cascade = Cascade::default();
-            self = Env(Some(Rc::new(Frame { slots, len, written, outer: self, cascade })));
+            let mut shared = Rc::<Frame>::default();
+            if let Some(frame) = Rc::get_mut(&mut shared) {
+                (frame.slots[0], frame.len, frame.written, frame.outer) =
+                    (Some(first), 1, written, self);
+                for (slot, value) in frame.slots[1..].iter_mut().zip(&mut values) {
+                    *slot = Some(value);
+                    frame.len += 1;
+                }
+            }
+            self = Env(Some(shared));
         }
         self
     }

@@ -9,7 +9,7 @@ mod notation;
 mod term;
 
 pub use globals::{Globals, GlobalsMark, Scope};
-pub use term::{MAX_NUMERAL, Resolver};
+pub use term::{Leaves, MAX_NUMERAL, Resolver};
 
 use crate::base::{Limit, Name, Span};
 use crate::kernel::Symbol;

@@ -22,7 +22,15 @@ pub struct Resolver<'a> {
     /// In a left side, a metavariable is taken as it is written, for the kernel to judge.
     pub(super) in_pattern: bool,
     holes: FxHashSet<Name>,
+    leaves: Option<&'a mut Leaves>,
     nesting: u32,
+}
+
+/// One term for each variable and each constant, which together are half of a typical definition.
+#[derive(Default)]
+pub struct Leaves {
+    variables: Vec<Term>,
+    constants: FxHashMap<Symbol, Term>,
 }
 
 struct Local {
@@ -35,7 +43,30 @@ struct Local {
 impl<'a> Resolver<'a> {
     pub fn new(scope: Scope<'a>, budget: &'a Budget) -> Resolver<'a> {
         let (locals, visible, holes) = Default::default();
-        Resolver { scope, budget, locals, visible, in_pattern: false, holes, nesting: 0 }
+        Resolver {
+            scope,
+            budget,
+            locals,
+            visible,
+            in_pattern: false,
+            holes,
+            leaves: None,
+            nesting: 0,
+        }
+    }
+
+    /// Shares the leaves of terms. They then have no place, so an error cannot point at one.
+    pub fn sharing(self, leaves: &'a mut Leaves) -> Resolver<'a> {
+        Resolver { leaves: Some(leaves), ..self }
+    }
+
+    #[inline]
+    fn variable(&mut self, index: Index, span: Span) -> Term {
+        let Some(Leaves { variables, .. }) = &mut self.leaves else {
+            return Term::new(Kind::Var(index), span);
+        };
+        variables.extend((variables.len() as u32..=index.0).map(|index| Term::var(Index(index))));
+        variables[index.0 as usize].clone()
     }
 
     /// Keeps new holes from taking these names.
@@ -117,8 +148,10 @@ impl<'a> Resolver<'a> {
 
     /// A bare name is a local, else a global, else a numeral or a hole.
     fn name(&mut self, name: Name, span: Span) -> Result<Term> {
-        if self.visible.contains_key(&name) {
-            return self.metavariable(name, &[], span);
+        match self.local(name) {
+            Some((index, 0)) => return Ok(self.variable(index, span)),
+            Some(_) => return self.metavariable(name, &[], span),
+            None => {}
         }
         if let Some(symbol) = self.global(name, span)? {
             return self.operation(symbol, &[], span);
@@ -164,14 +197,12 @@ impl<'a> Resolver<'a> {
     fn called(&self, name: Name, count: usize, span: Span) -> Result<Symbol> {
         let global = self.global(name, span)?;
         let fits = |symbol: &Symbol| count == 0 || !self.scope.theory[*symbol].arguments.is_empty();
-        let span = Span::new(
-            span.range().start,
-            span.range().end.min(span.range().start + name.as_str().len()),
-        );
-        match (global.filter(fits), self.local(name)) {
-            (Some(symbol), _) => Ok(symbol),
-            (None, Some((_, arity))) => Err(Misuse::LocalCalled(name, arity).at(span)),
-            (None, None) => global.ok_or_else(|| self.unknown(name, span)),
+        if let Some(symbol) = global.filter(fits) {
+            return Ok(symbol);
+        }
+        match self.local(name) {
+            Some((_, arity)) => Err(Misuse::LocalCalled(name, arity).at(span)),
+            None => global.ok_or_else(|| self.unknown(name, span)),
         }
     }
 
@@ -199,6 +230,13 @@ impl<'a> Resolver<'a> {
         let premises = &self.scope.theory[symbol].arguments;
         if premises.len() != args.len() {
             return Err(Misuse::Arity { symbol, found: args.len() }.at(span));
+        }
+        if let (Some(leaves), []) = (&mut self.leaves, args) {
+            return Ok(leaves
+                .constants
+                .entry(symbol)
+                .or_insert_with(|| Term::op(symbol, []))
+                .clone());
         }
         let mut terms = Terms::new();
         for (position, (arg, premise)) in args.iter().zip(premises).enumerate() {

@@ -6,9 +6,7 @@
 
 use std::rc::Rc;
 
-use super::Conditions;
-use super::workspace::Workspace;
-use crate::base::{Budget, Name, deep};
+use crate::base::{Name, deep};
 use crate::desk::{Desk, Locals};
 use crate::kernel::term::are_variables;
 use crate::kernel::{
@@ -18,19 +16,11 @@ use crate::print::Printer;
 use crate::proof::goals::Goals;
 use crate::report::Diagnostic;
 
-pub fn explain(
-    workspace: &mut Workspace,
-    conditions: &Conditions,
-    budget: &Budget,
-    rule: &Declaration,
-    error: &Error,
-) -> Diagnostic {
-    let mark = workspace.mark();
-    let repaired = repair(&conditions.desk(workspace.scope(), budget), rule).filter(|repaired| {
-        workspace.theory.declare(repaired, conditions.settings.framework(), budget).is_ok()
-    });
-    workspace.rewind(mark);
-    let desk = conditions.desk(workspace.scope(), budget);
+pub fn explain(desk: &Desk, rule: &Declaration, error: &Error) -> Diagnostic {
+    let is_accepted = |repaired: &Declaration| {
+        desk.scope().theory.check(repaired, desk.framework, desk.budget).is_ok()
+    };
+    let repaired = repair(desk, rule).filter(is_accepted);
     let mut diagnostic = desk.reporter().kernel(error);
     let advice = diagnostic.help.take().filter(|help| help.starts_with("write `"));
     let why = "erased arguments are recovered by matching this sort, so each occurs in it once, in order, and nothing in it computes";

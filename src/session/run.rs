@@ -13,7 +13,7 @@ use crate::desk::{Desk, Locals};
 use crate::kernel::{self, Declaration, Kind, Problem, Symbol};
 use crate::proof::goals::Goals;
 use crate::report::{Diagnostic, Fault, Severity, open_pair};
-use crate::scope::{Misuse, Resolver};
+use crate::scope::{Leaves, Misuse, Resolver};
 use crate::source::Source;
 use crate::syntax::ast::{self, Command, CommandKind};
 use crate::syntax::lexical::skip;
@@ -38,6 +38,7 @@ pub struct Run<'a> {
     /// An import failed, so an unknown name or operator is no news.
     pub(super) lacks_import: bool,
     interrupted: bool,
+    leaves: Leaves,
 }
 
 impl<'a> Run<'a> {
@@ -59,6 +60,7 @@ impl<'a> Run<'a> {
             tainted: Vec::new(),
             lacks_import: false,
             interrupted: false,
+            leaves: Leaves::default(),
         }
     }
 
@@ -151,30 +153,49 @@ impl<'a> Run<'a> {
         doc: Option<&str>,
         budget: &Budget,
     ) -> Result<(), Fault> {
-        let mut resolver = Resolver::new(self.workspace.scope(), budget);
-        let fault = match resolver.declaration(written) {
+        // Most declarations are right. One that is not is read again, with the place of every part.
+        let compact = Resolver::new(self.workspace.scope(), budget)
+            .sharing(&mut self.leaves)
+            .declaration(written);
+        let fault = match compact
+            .map(|declaration| self.add(source, &declaration, written.name.span, doc, budget))
+        {
+            Ok(Ok(())) => return Ok(()),
+            Ok(Err(error)) if error.is_halt() => error.into(),
+            Ok(Err(_)) => self.diagnose(written, &self.conditions.budget()),
             Err(error) => error.into(),
-            Ok(declaration) if resolver.met_holes() => {
-                let desk = self.desk(budget);
-                let goals = Goals::of(&desk, &Locals::default(), |checker| {
-                    checker.check_declaration(&declaration)
-                });
-                goals.map_or_else(Fault::from, |goals| goals.into_fault(&desk))
-            }
-            Ok(declaration) => match self.add(source, &declaration, written.name.span, doc, budget)
-            {
-                Ok(()) => return Ok(()),
-                Err(error) if matches!(error.problem, Problem::RulePattern(_)) => {
-                    repair::explain(self.workspace, &self.conditions, budget, &declaration, &error)
-                        .into()
-                }
-                Err(error) => error.into(),
-            },
         };
         // The fault is worded before the name is given anything to stand for.
         self.report(source, fault, written.name.span, budget);
         self.stand_in(written, budget);
         Ok(())
+    }
+
+    /// What is wrong with a declaration that the kernel has rejected.
+    fn diagnose(&mut self, written: &ast::Declaration, budget: &Budget) -> Fault {
+        let mut resolver = Resolver::new(self.workspace.scope(), budget);
+        let declaration = match resolver.declaration(written) {
+            Ok(declaration) => declaration,
+            Err(error) => return error.into(),
+        };
+        if resolver.met_holes() {
+            let desk = self.desk(budget);
+            let goals = Goals::of(&desk, &Locals::default(), |checker| {
+                checker.check_declaration(&declaration)
+            });
+            return goals.map_or_else(Fault::from, |goals| goals.into_fault(&desk));
+        }
+        match self.workspace.theory.check(
+            &declaration,
+            self.conditions.settings.framework(),
+            budget,
+        ) {
+            Err(error) if matches!(error.problem, Problem::RulePattern(_)) => {
+                repair::explain(&self.desk(budget), &declaration, &error).into()
+            }
+            Err(error) => error.into(),
+            Ok(_) => unreachable!("places do not change a verdict"),
+        }
     }
 
     /// Has the kernel check a declaration, and names it.

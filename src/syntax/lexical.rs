@@ -12,6 +12,23 @@ pub const RESERVED: [&str; 9] =
 /// The words that begin a command, unless they are in scope as names.
 pub const SOFT_KEYWORDS: [&str; 4] = ["import", "assume", "fail", "notation"];
 
+#[inline(always)]
+fn is_reserved(word: &str) -> bool {
+    // A `match` is compiled to a few comparisons of words, which a search of the table is not.
+    matches!(
+        word,
+        "let"
+            | "in"
+            | "="
+            | "sort"
+            | "constructor"
+            | "destructor"
+            | "equation"
+            | "evaluate"
+            | "assert"
+    )
+}
+
 pub fn begins_command(word: &str) -> bool {
     RESERVED.contains(&word) && !matches!(word, "in" | "=") || SOFT_KEYWORDS.contains(&word)
 }
@@ -40,13 +57,19 @@ pub fn is_space(c: char) -> bool {
 /// Splits off the run of name characters at the start of the input, which may be empty.
 #[inline(always)]
 pub fn word(input: &str) -> (&str, &str) {
-    input.split_at(input.find(|c| !is_name_char(c)).unwrap_or(input.len()))
+    let is_ascii_name = |byte: &u8| ASCII_NAME_CHARS.get(*byte as usize) == Some(&true);
+    let ascii = input.bytes().take_while(is_ascii_name).count();
+    match input.as_bytes().get(ascii) {
+        Some(0x80..) => input.split_at(input.find(|c| !is_name_char(c)).unwrap_or(input.len())),
+        _ => input.split_at(ascii),
+    }
 }
 
 /// The word at the start of the input, if it can be a name, and what follows it.
 #[inline(always)]
 pub fn name(input: &str) -> Option<(&str, &str)> {
-    Some(word(input)).filter(|(word, _)| !word.is_empty() && !RESERVED.contains(word))
+    let (word, rest) = word(input);
+    if word.is_empty() || is_reserved(word) { None } else { Some((word, rest)) }
 }
 
 pub fn is_name(text: &str) -> bool {

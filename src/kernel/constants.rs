@@ -1,0 +1,40 @@
+//! The values of symbols without arguments. They are shared, so a definition is computed once.
+
+use std::cell::{Cell, RefCell};
+
+use super::term::{Symbol, Term};
+use super::value::{Env, Value};
+use crate::base::depth;
+
+#[derive(Default)]
+pub struct Constants {
+    /// A slot for each symbol of the theory.
+    values: Vec<Cell<Option<Value>>>,
+    filled: RefCell<Vec<Symbol>>,
+}
+
+impl Constants {
+    #[inline(always)]
+    pub fn get(&self, symbol: Symbol) -> Value {
+        let slot = &self.values[symbol.0 as usize];
+        let value = slot.take().unwrap_or_else(|| self.create(symbol));
+        slot.set(Some(value.clone()));
+        value
+    }
+
+    #[cold]
+    fn create(&self, symbol: Symbol) -> Value {
+        self.filled.borrow_mut().push(symbol);
+        Value::suspended(Term::op(symbol, []), Env::EMPTY)
+    }
+
+    pub fn resize(&mut self, symbols: usize) {
+        self.values.resize_with(symbols, Cell::default);
+    }
+
+    /// Forgets every value.
+    pub fn clear(&self) {
+        let take = |symbol: Symbol| self.values.get(symbol.0 as usize)?.take();
+        depth::abandon(self.filled.take().into_iter().filter_map(take).collect::<Vec<_>>());
+    }
+}
