@@ -34,7 +34,7 @@ struct Arguments {
     /// Admit exactly the paper's framework
     #[arg(long, global = true)]
     strict: bool,
-    /// The steps that one command may take; 0 is no limit [default: 500000000]
+    /// The steps that one command may take; 0 is no limit [default: 250000000]
     #[arg(long, value_name = "N", global = true)]
     fuel: Option<u64>,
     /// The memory that one command may take; 0 is no limit [default: 4096]

@@ -44,6 +44,8 @@ mod scope;
 mod session;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod transcript;
 
 pub use base::memory::Allocator;

@@ -34,15 +34,16 @@ pub fn run(theory: &str, script: &str) -> Transcript {
     let accepted = shell.is_accepted();
     drop(shell);
     crate::base::depth::sweep(|| true);
-    Transcript { output: output.text(), diagnostics: diagnostics.text(), accepted }
+    Transcript { output: output.take(), diagnostics: diagnostics.take(), accepted }
 }
 
+/// A stream that can be read back.
 #[derive(Clone, Default)]
-struct Buffer(Rc<RefCell<Vec<u8>>>);
+pub(crate) struct Buffer(Rc<RefCell<Vec<u8>>>);
 
 impl Buffer {
-    fn text(&self) -> String {
-        String::from_utf8_lossy(&self.0.borrow()).into()
+    pub(crate) fn take(&self) -> String {
+        String::from_utf8_lossy(&self.0.take()).into()
     }
 }
 

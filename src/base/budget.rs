@@ -17,7 +17,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { fuel: 500_000_000, memory: 4096 }
+        Limits { fuel: 250_000_000, memory: 4096 }
     }
 }
 

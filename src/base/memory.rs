@@ -21,6 +21,7 @@ use std::ptr;
 use libmimalloc_sys::{mi_free, mi_malloc, mi_malloc_aligned, mi_realloc_aligned};
 
 const CELL: usize = 64;
+const LARGE: usize = 64 << 20;
 /// The most cells that are kept, so that the memory of a runaway term goes back to the system.
 const SPARE_CELLS: usize = 2048;
 
@@ -47,6 +48,18 @@ fn is_cell(layout: Layout) -> bool {
     (CELL - 15..=CELL).contains(&layout.size()) && layout.align() <= align_of::<usize>()
 }
 
+/// The bytes that a block of this layout really has.
+#[inline(always)]
+fn held(layout: Layout) -> usize {
+    if is_cell(layout) { CELL } else { layout.size() }
+}
+
+/// What a block counts for. A large one is a stack, which may double before anyone looks again.
+#[inline(always)]
+fn weight(size: usize) -> isize {
+    (if size >= LARGE { size.saturating_mul(2) } else { size }) as isize
+}
+
 /// A fast allocator that counts. The memory budget holds only in a program that installs it:
 ///
 /// ```
@@ -65,8 +78,8 @@ unsafe impl GlobalAlloc for Allocator {
             SPARE_COUNT.set(SPARE_COUNT.get() - 1);
             return spare;
         }
-        let size = if is_cell(layout) { CELL } else { layout.size() };
-        tally(size as isize);
+        let size = held(layout);
+        tally(weight(size));
         // mimalloc aligns every block for a pointer at least.
         match layout.align() <= align_of::<usize>() {
             true => unsafe { mi_malloc(size).cast() },
@@ -80,14 +93,13 @@ unsafe impl GlobalAlloc for Allocator {
             unsafe { block.cast::<*mut u8>().write(SPARE.replace(block)) };
             return SPARE_COUNT.set(SPARE_COUNT.get() + 1);
         }
-        tally(-(if is_cell(layout) { CELL } else { layout.size() } as isize));
+        tally(weight(held(layout)).wrapping_neg());
         unsafe { mi_free(block.cast()) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        let held = |layout: Layout| if is_cell(layout) { CELL } else { layout.size() };
         let size = Layout::from_size_align(size, layout.align()).map_or(size, held);
-        tally(size as isize - held(layout) as isize);
+        tally(weight(size).wrapping_sub(weight(held(layout))));
         unsafe {
             mi_realloc_aligned(block.cast(), size, layout.align().max(align_of::<usize>())).cast()
         }

@@ -249,7 +249,14 @@ impl<'t, O: Observer> Checker<'t, O> {
     /// `T ≺ T' ⇝ t`: the erased arguments of a symbol, if its pattern matches the sort.
     fn recover(&mut self, symbol: Symbol, sort: &Value) -> Result<Option<Env>> {
         let Some(pattern) = self.machine.theory[symbol].pattern() else { return Ok(None) };
-        let Some(erased) = self.machine.match_pattern(pattern, sort)? else { return Ok(None) };
+        let mut erased = self.machine.match_pattern(pattern, sort)?;
+        if erased.is_none()
+            && let Some(sort) =
+                self.observer.restates(&mut self.machine, &self.context, pattern, sort)?
+        {
+            erased = self.machine.match_pattern(pattern, &sort)?;
+        }
+        let Some(erased) = erased else { return Ok(None) };
         self.notify(Event::Recovered(symbol, &erased))?;
         Ok(Some(Env::of(erased)))
     }

@@ -4,9 +4,10 @@ use super::context::Context;
 use super::convert::alike;
 use super::error::Result;
 use super::eval::Machine;
+use super::pattern::operation;
 use super::quote::variables;
 use super::term::{Level, Symbol, Term};
-use super::value::Value;
+use super::value::{Env, Head, Value};
 use crate::base::deep;
 
 /// The bidirectional rules, by the paper's names. `Def` and `Let` are for definitions.
@@ -43,8 +44,8 @@ pub enum Event<'a> {
     Leave(Option<&'a Value>),
 }
 
-/// An observer that answers `true` to anything makes the checker accept more than the theory
-/// does. Such a check never extends the theory: declarations are checked with `()`.
+/// An observer that admits, excuses, restates or postpones anything makes the checker accept more.
+/// Only checks with `()`, and with [`Hypotheses`] that the kernel found itself, extend a theory.
 pub trait Observer {
     #[inline(always)]
     fn observe(&mut self, _: &mut Machine, _: &Context, _: Event) -> Result<()> {
@@ -59,6 +60,17 @@ pub trait Observer {
     /// Whether two values that are not convertible may be taken as equal.
     fn excuses(&mut self, _: &mut Machine, _: &Context, _: &Value, _: &Value) -> Result<bool> {
         Ok(false)
+    }
+
+    /// A sort that may be taken as equal to one that does not match a pattern, and is likelier to.
+    fn restates(
+        &mut self,
+        _: &mut Machine,
+        _: &Context,
+        _pattern: &Term,
+        _sort: &Value,
+    ) -> Result<Option<Value>> {
+        Ok(None)
     }
 
     /// Whether checking a term may be put off, because the sort that it must match is not known.
@@ -81,6 +93,36 @@ impl Observer for () {}
 pub struct Hypotheses(pub Vec<(Value, Value)>);
 
 impl Observer for Hypotheses {
+    fn restates(
+        &mut self,
+        machine: &mut Machine,
+        context: &Context,
+        pattern: &Term,
+        sort: &Value,
+    ) -> Result<Option<Value>> {
+        let Some((symbol, patterns)) =
+            operation(pattern).filter(|_| !self.0.is_empty() && !sort.is_closure())
+        else {
+            return Ok(None);
+        };
+        for (one, other) in self.0.iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+            if machine.convertible(sort, one, context.depth())?
+                && machine.match_pattern(pattern, other)?.is_some()
+            {
+                return Ok(Some(other.clone()));
+            }
+        }
+        let form = machine.force(sort)?;
+        if form.head != Head::Op(symbol) {
+            return Ok(None);
+        }
+        let mut args = form.args.to_vec();
+        for (pattern, arg) in patterns.iter().zip(&mut args) {
+            *arg = deep(|| self.restates(machine, context, pattern, arg))?.unwrap_or(arg.clone());
+        }
+        Ok(Some(machine.delay(&Term::op(symbol, Term::variables(args.len())), &Env::of(args))))
+    }
+
     fn excuses(
         &mut self,
         machine: &mut Machine,

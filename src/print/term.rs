@@ -23,6 +23,9 @@ struct Place {
 
 const ANYWHERE: Place = Place { floor: 0, last: true };
 const ATOM: Precedence = APPLICATION + 1;
+/// The most names in `(x y : A)`, and the most nodes of a domain that they share.
+const MAX_GROUP: usize = 8;
+const MAX_SHARED_DOMAIN: usize = 50;
 
 #[derive(Clone, Copy)]
 enum Piece<'t> {
@@ -297,6 +300,33 @@ impl<'a, 't> Writer<'a, 't> {
         Some((domain.first(), *name, body))
     }
 
+    /// `(x y : A)` for as many links as have names and the same domain. Returns the body after them.
+    fn group(
+        &mut self,
+        rule: &Rule,
+        (domain, name, mut body): (&'t Term, Name, &'t Term),
+        count: &mut usize,
+    ) -> &'t Term {
+        let mut names = vec![name];
+        // The parser reads the domain once, outside all the names, so it must not mention them.
+        let is_small = domain.subterms().nth(MAX_SHARED_DOMAIN).is_none();
+        while let Some((Some(next), name, rest)) = Self::link(rule, body)
+            && is_small
+            && name != Name::BLANK
+            && names.len() < MAX_GROUP
+            && *next == domain.weaken(names.len())
+        {
+            names.push(name);
+            body = rest;
+        }
+        self.add([Piece::Text("(")]);
+        self.add(names.iter().flat_map(|name| [Piece::Name(*name), Piece::Text(" ")]));
+        self.add([Piece::Text(": "), Piece::Term(domain, ANYWHERE), Piece::Text(")")]);
+        self.add(names.iter().copied().map(Piece::Bind));
+        *count += names.len();
+        body
+    }
+
     /// `(x : A) → B → C`, as one group.
     fn arrows(&mut self, rule: &Rule, mut term: &'t Term, level: Precedence, last: bool) {
         use Piece::{Bind, Space, Text, Unbind};
@@ -304,25 +334,21 @@ impl<'a, 't> Writer<'a, 't> {
         while let Some((Some(domain), name, body)) =
             Self::link(rule, term).filter(|_| count < self.most_links())
         {
-            match name {
-                Name::BLANK => {
-                    self.add([Piece::Term(domain, Place { floor: level + 1, last: false })])
-                }
-                _ => self.add([
-                    Text("("),
-                    Piece::Name(name),
-                    Text(" : "),
-                    Piece::Term(domain, ANYWHERE),
-                    Text(")"),
-                ]),
+            if name == Name::BLANK {
+                self.add([
+                    Piece::Term(domain, Place { floor: level + 1, last: false }),
+                    Bind(name),
+                ]);
+                (count, term) = (count + 1, body);
+            } else {
+                term = self.group(rule, (domain, name, body), &mut count);
             }
-            self.add([Text(" "), Piece::Name(rule.spellings[0]), Space, Bind(name)]);
-            (count, term) = (count + 1, body);
+            self.add([Text(" "), Piece::Name(rule.spellings[0]), Space]);
         }
         self.add([Piece::Term(term, Place { floor: level, last }), Unbind(count)]);
     }
 
-    /// `λ x y. t` or `∀ (x : A) (y : B). t`
+    /// `λ x y. t` or `∀ (x y : A) (z : B). t`
     fn binders(&mut self, rule: &Rule, mut term: &'t Term) {
         use Piece::{Bind, Space, Text, Unbind};
         self.add([Piece::Name(rule.spellings[0])]);
@@ -331,18 +357,12 @@ impl<'a, 't> Writer<'a, 't> {
             Self::link(rule, term).filter(|_| count < self.most_links())
         {
             self.add([if count == 0 { Text(" ") } else { Space }]);
-            match domain {
-                Some(domain) => self.add([
-                    Text("("),
-                    Piece::Name(name),
-                    Text(" : "),
-                    Piece::Term(domain, ANYWHERE),
-                    Text(")"),
-                ]),
-                None => self.add([Piece::Name(name)]),
+            if let Some(domain) = domain {
+                term = self.group(rule, (domain, name, body), &mut count);
+            } else {
+                self.add([Piece::Name(name), Bind(name)]);
+                (count, term) = (count + 1, body);
             }
-            self.add([Bind(name)]);
-            (count, term) = (count + 1, body);
         }
         self.add([Text("."), Space, Piece::Term(term, ANYWHERE), Unbind(count)]);
     }

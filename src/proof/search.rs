@@ -388,7 +388,10 @@ impl<'a> Search<'a> {
     ) -> Result<Vec<Term>> {
         let (outer, depth, chains, kinds) =
             (self.context.mark(), self.context.depth(), self.chains.len(), self.kinds.len());
-        let names = super::tactics::fresh_names(&premise.binder_names(), &self.context.names());
+        let names = super::tactics::fresh_names(
+            &super::tactics::binder_names(premise, env),
+            &self.context.names(),
+        );
         let goal = self.context.enter(&self.machine, premise, &names, env);
         (0..names.len()).try_for_each(|offset| self.assume(Former::Local(depth.plus(offset))))?;
         let bodies = self.solve(&goal, cost, wanted)?;

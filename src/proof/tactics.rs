@@ -8,7 +8,8 @@ use super::search::Search;
 use crate::base::text::count;
 use crate::base::{Limit, Name};
 use crate::desk::Desk;
-use crate::kernel::{Halt, Kind, Problem, Reading, Symbol, Term};
+use crate::kernel::term::are_variables;
+use crate::kernel::{Env, Halt, Index, Kind, Premise, Problem, Reading, Symbol, Term, Value};
 use crate::print::Printer;
 use crate::report::{Diagnostic, Fault};
 use crate::syntax::ast::Expr;
@@ -51,6 +52,22 @@ pub(super) fn fresh_names(wishes: &[Name], taken: &[Name]) -> Vec<Name> {
         names.extend(name);
     }
     names
+}
+
+/// The names for the variables of a premise: the goal's own where it has some, as the `n` of
+/// `(n : ℕ) → …`, and otherwise the rule's. `env` holds what comes before the premise.
+pub(super) fn binder_names(premise: &Premise, env: &Env) -> Vec<Name> {
+    let count = premise.binders.len();
+    let family = premise.sort.subterms().find_map(|(term, bound)| match term.kind() {
+        Kind::Meta(index, args) if bound == 0 && are_variables(args, count) => {
+            index.0.checked_sub(count as u32)
+        }
+        _ => None,
+    });
+    let theirs = family
+        .map(|index| env.get(Index(index)).binders())
+        .filter(|names| !names.contains(&Name::BLANK));
+    theirs.map_or_else(|| premise.binder_names(), |names| names.to_vec())
 }
 
 /// The names that the user gave for binders, and after those the rule's own.
@@ -100,16 +117,16 @@ impl<'a> Tactics<'a> {
     /// Each constructor whose pattern matches the goal, applied to holes, and the names left over.
     fn constructions<'n>(&self, given: &'n [Name]) -> Result<Vec<(Term, &'n [Name])>, Fault> {
         let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
-        let construct = |(constructor, _): (Symbol, _)| {
-            let (premises, mut names) =
-                (&self.desk.scope().theory[constructor].arguments, self.names(given));
-            (
-                Term::op(
-                    constructor,
-                    premises.iter().map(|premise| hole(&names.take(&premise.binder_names()))),
-                ),
-                names.given,
-            )
+        let construct = |(constructor, mut env): (Symbol, Env)| {
+            let (mut names, mut args) = (self.names(given), Vec::new());
+            for premise in &self.desk.scope().theory[constructor].arguments {
+                args.push(hole(&names.take(&binder_names(premise, &env))));
+                env = env.push(Value::metavariable(
+                    crate::kernel::Head::fresh(),
+                    &premise.binder_names(),
+                ));
+            }
+            (Term::op(constructor, args), names.given)
         };
         Ok(search.introductions(&self.goal.sort)?.into_iter().map(construct).collect())
     }
@@ -332,7 +349,7 @@ impl<'a> Tactics<'a> {
             .zip(0..)
             .filter(|(local, _)| local.arity() == 0);
         for (_, index) in locals.take(MAX_SUGGESTIONS) {
-            let scrutinee = self.scrutinee(Term::var(crate::kernel::Index(index)))?;
+            let scrutinee = self.scrutinee(Term::var(Index(index)))?;
             let eliminations = self.eliminations(&scrutinee, &[], &mut Vec::new())?.into_iter();
             texts.extend(eliminations.filter(|(rank, _)| *rank == 2).map(|(_, text)| text));
         }

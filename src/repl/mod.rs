@@ -7,7 +7,7 @@ mod entry;
 mod explaining;
 mod help;
 mod journal;
-mod lesson;
+pub mod lesson;
 mod managing;
 mod proving;
 mod resume;
@@ -20,6 +20,11 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 pub use shell::Shell;
+#[cfg(test)]
+pub use {
+    commands::{COMMANDS, Group},
+    terminal::prompt,
+};
 
 use crate::cli::Status;
 use crate::console::Console;

@@ -133,6 +133,7 @@ pub struct Reporter<'a> {
     printer: Printer<'a>,
     limits: Limits,
     framework: Framework,
+    pub guesses_names: bool,
 }
 
 /// The bytes of one term that a message shows, and the room that its heading takes.
@@ -142,7 +143,12 @@ const HEADING_WIDTH: usize = 16;
 impl<'a> Reporter<'a> {
     pub fn new(printer: Printer<'a>, limits: Limits, framework: Framework) -> Reporter<'a> {
         let width = printer.width.saturating_sub(HEADING_WIDTH).max(24);
-        Reporter { printer: Printer { width, limit: TERM_LIMIT, ..printer }, limits, framework }
+        Reporter {
+            printer: Printer { width, limit: TERM_LIMIT, ..printer },
+            limits,
+            framework,
+            guesses_names: true,
+        }
     }
 
     pub fn printer(&self) -> Printer<'a> {

@@ -100,7 +100,12 @@ impl Reporter<'_> {
         let (globals, word) = (self.printer.scope.globals, name.as_str());
         let diagnostic =
             Diagnostic::error("unknown-name", format!("`{}` is not in scope", clip(word, 60)));
-        let known = locals.iter().copied().chain(globals.names()).map(Name::as_str);
+        let known = locals
+            .iter()
+            .copied()
+            .chain(globals.names())
+            .take_while(|_| self.guesses_names)
+            .map(Name::as_str);
         let words = globals
             .notation()
             .rules

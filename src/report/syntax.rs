@@ -80,6 +80,17 @@ impl Reporter<'_> {
             _ if wants_command => {
                 format!("a command starts with one of: {}", keywords.collect::<Vec<_>>().join(", "))
             }
+            _ if token == "."
+                && let Some((_, word, rest)) = previous.char_indices().find_map(|(at, _)| {
+                    scope
+                        .globals
+                        .notation()
+                        .word_at(&previous[..at])
+                        .map(|(rule, word, _)| (rule, word, &previous[at..]))
+                }) =>
+            {
+                format!("`{previous}` is read as one name; write `{word} {rest}.`")
+            }
             Expected::Thing("the end of the command") if token == "=" => {
                 "to compare two terms, write `assert a = b`".into()
             }

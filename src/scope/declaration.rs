@@ -259,7 +259,7 @@ impl Resolver<'_> {
             ExprKind::Name(name) if declared.iter().any(|other| other.name == name) => {
                 note(name, 0)
             }
-            ExprKind::Name(name) if self.is_constant(name, expr.span)? => {}
+            ExprKind::Name(name) if self.is_symbol(name, expr.span)? => {}
             ExprKind::Name(name) => note(name, 0),
             ExprKind::Meta(name, args) => {
                 note(name, args.len());
@@ -286,15 +286,13 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// Whether a bare name in a left side is a symbol without arguments, or a numeral.
-    fn is_constant(&self, name: Name, span: Span) -> Result<bool> {
-        let globals = self.scope.globals;
-        Ok(match globals.operation(name).or(self.global(name, span)?) {
-            Some(symbol) => {
-                self.scope.theory[symbol].is_operation()
-                    && self.scope.theory[symbol].arguments.is_empty()
-            }
-            None => globals.notation().numeral(name.as_str()).is_some(),
-        })
+    /// Whether a bare name in a left side is a symbol or a numeral, and so no metavariable.
+    fn is_symbol(&self, name: Name, span: Span) -> Result<bool> {
+        let (globals, theory) = (self.scope.globals, self.scope.theory);
+        Ok(globals.operation(name).is_some()
+            || match self.global(name, span)? {
+                Some(alias) => theory[alias].is_operation() && theory[alias].arguments.is_empty(),
+                None => globals.notation().numeral(name.as_str()).is_some(),
+            })
     }
 }

@@ -19,6 +19,9 @@ use crate::syntax::ast::{self, Command, CommandKind};
 use crate::syntax::lexical::skip;
 use crate::syntax::{Layout, Parser, declared_names, resume_after};
 
+/// How many errors get a near-miss name, for which every name in scope is looked at.
+const GUESSED_NAMES: usize = 100;
+
 /// One piece of work, such as a command or a file with its imports. It goes on after an error, so
 /// that all are reported; whoever started it then takes everything back.
 pub struct Run<'a> {
@@ -38,6 +41,7 @@ pub struct Run<'a> {
     /// An import failed, so an unknown name or operator is no news.
     pub(super) lacks_import: bool,
     interrupted: bool,
+    reports: usize,
     leaves: Leaves,
 }
 
@@ -60,6 +64,7 @@ impl<'a> Run<'a> {
             tainted: Vec::new(),
             lacks_import: false,
             interrupted: false,
+            reports: 0,
             leaves: Leaves::default(),
         }
     }
@@ -297,7 +302,6 @@ impl<'a> Run<'a> {
 
     /// Reports every critical pair that is still open, now that no equation can follow.
     pub fn finish(&mut self) {
-        let budget = self.conditions.budget();
         let open = self.workspace.theory.validity().open;
         for (pair, source, span) in self.workspace.pairs.clone() {
             // An equation that was rejected might have joined it.
@@ -309,6 +313,7 @@ impl<'a> Run<'a> {
                 .help(
                     "add an equation that joins the two results, or make the left sides disjoint",
                 );
+                let budget = self.conditions.budget();
                 let error = open_pair(&self.desk(&budget).reporter(), &budget, error, &pair);
                 self.emit(&source, error.at(span));
             }
@@ -357,7 +362,10 @@ impl<'a> Run<'a> {
     pub fn report(&mut self, source: &Rc<Source>, fault: Fault, span: Span, budget: &Budget) {
         self.rejected = true;
         if !self.is_consequence(&fault) {
-            let diagnostics = self.desk(budget).reporter().word(fault, &source.text);
+            self.reports += 1;
+            let mut reporter = self.desk(budget).reporter();
+            reporter.guesses_names = self.reports <= GUESSED_NAMES;
+            let diagnostics = reporter.word(fault, &source.text);
             diagnostics.into_iter().for_each(|diagnostic| self.emit(source, diagnostic.at(span)));
         }
     }

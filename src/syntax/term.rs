@@ -126,7 +126,13 @@ impl<'a> Parser<'a, '_> {
         while let Some(application) = self.application
             && self.begins_argument(input)
         {
-            let (rest, argument) = self.nested(input, || self.atom(skip(input)))?;
+            let (rest, argument) =
+                self.nested(input, || match self.notation.word_at(skip(input)) {
+                    Some((rule, _, rest)) if self.begins_binder(rule, rest) => {
+                        self.binder(skip(input), rule, rest)
+                    }
+                    _ => self.atom(skip(input)),
+                })?;
             function =
                 self.notated(application, &[function, argument], function.span.to(argument.span));
             input = rest;
@@ -186,14 +192,11 @@ impl<'a> Parser<'a, '_> {
 
     #[inline(never)]
     fn abstraction(&self, input: &'a str) -> Parsed<'a, Expr<'a>> {
-        if self
-            .notation
-            .word_at(input)
-            .is_some_and(|(rule, _, rest)| self.begins_binder(rule, rest))
-        {
+        let (rest, names) = self.names(input)?;
+        // In `op(A → ∀ x. B)` and `op(λ x. t)`, the dot belongs to a binder of the notation.
+        if names.len() > 1 && names.iter().any(|name| self.notation.is_word(*name)) {
             return self.term(input);
         }
-        let (rest, names) = self.names(input)?;
         let (rest, ()) = self.expect(rest, ".", Expected::Thing("`.`"))?;
         let (rest, body) = self.term(rest)?;
         Ok((

@@ -10,6 +10,7 @@ pub mod overlap;
 pub mod preserve;
 pub mod rigid;
 pub mod solve;
+mod written;
 
 use std::rc::Rc;
 

@@ -13,6 +13,7 @@
 use std::rc::Rc;
 
 use super::solve::{Constraint, Solver};
+use super::written;
 use crate::base::{Budget, Name, Span, deep};
 use crate::kernel::context::Typing;
 use crate::kernel::error::{Error, Problem, Result, SHOWN_SIZE, Unpreserved};
@@ -50,8 +51,7 @@ pub fn check(
     if let Some(written) = &equation.written {
         let mut checker = Checker::new(theory, budget, framework, ());
         written.premises.iter().try_for_each(|premise| checker.check_premise(premise))?;
-        Agreement { machine: &mut machine, solver: &mut solver, sorts: &mut sorts, erased }
-            .check(equation, written)?;
+        written::identify(&mut machine, &mut solver, &mut sorts, erased, equation, written)?;
     }
 
     let mut checker =
@@ -221,105 +221,5 @@ impl Inversion {
         let constraint = Constraint { left: close(left)?, right: close(right)?, span };
         self.constraints.push(constraint);
         Ok(())
-    }
-}
-
-/// Compares a written context with what the left side gives. Nothing in it is taken on trust: it
-/// only lends names to erased arguments, which keep the sorts that were found for them.
-struct Agreement<'a, 'e, 't> {
-    machine: &'a mut Machine<'t>,
-    solver: &'a mut Solver<'e>,
-    sorts: &'a mut [Option<Premise>],
-    erased: usize,
-}
-
-impl Agreement<'_, '_, '_> {
-    fn check(&mut self, equation: &Equation, written: &WrittenContext) -> Result<()> {
-        let (depth, scope) = (self.solver.depth(), equation.scope());
-        self.solver.flexible = self.erased..self.erased + written.erased.len();
-        // The written premises, moved to the scope of the unknowns.
-        let (mut env, mut claims) = (Env::EMPTY, Vec::new());
-        for premise in &written.premises {
-            let position = scope.iter().position(|name| *name == premise.name).unwrap_or_default();
-            let unknown = Level::of(self.erased + position);
-            let claim = self.machine.quote_premise(premise, &env, depth, usize::MAX)?;
-            let value = self.solver.unknowns.env().get(unknown.index(depth)).clone();
-            if value.binders().len() != premise.binders.len() {
-                return Err(self.disagreement(&claim, unknown, premise.sort.span()));
-            }
-            claims.push((unknown, claim, premise.sort.span()));
-            env = env.with(value);
-        }
-        let (named, metavariables): (Vec<_>, Vec<_>) =
-            claims.iter().partition(|(unknown, ..)| self.solver.flexible.contains(&unknown.get()));
-        // A first round finds what the names stand for; the second must then hold as it is.
-        for (unknown, claim, _) in &metavariables {
-            self.agrees(claim, *unknown)?;
-        }
-        for (unknown, claim, span) in named {
-            if !self.identify(claim, *unknown)? {
-                return Err(self.disagreement(claim, *unknown, *span));
-            }
-        }
-        for (unknown, claim, span) in metavariables {
-            if !self.agrees(claim, *unknown)? {
-                return Err(self.disagreement(claim, *unknown, *span));
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a written premise has the sorts that were found for an unknown.
-    fn agrees(&mut self, claim: &Premise, unknown: Level) -> Result<bool> {
-        let Some(found) = self.sorts[unknown.get()]
-            .as_ref()
-            .filter(|found| found.binders.len() == claim.binders.len())
-        else {
-            return Ok(false);
-        };
-        let names = claim.binder_names();
-        let pairs =
-            claim.sorts().zip(found.sorts()).enumerate().map(|(bound, (left, right))| Constraint {
-                left: Term::bind(&names[..bound], left.clone()),
-                right: Term::bind(&names[..bound], right.clone()),
-                span: Span::NONE,
-            });
-        match self.solver.solve(self.machine, pairs.collect()) {
-            Err(error) if !error.is_halt() => Ok(false),
-            unsolved => Ok(unsolved?.is_empty()),
-        }
-    }
-
-    /// Finds the erased argument that a written name stands for.
-    fn identify(&mut self, claim: &Premise, named: Level) -> Result<bool> {
-        let depth = self.solver.depth();
-        let itself = self.solver.unknowns.env().get(named.index(depth)).clone();
-        let is_free = self.solver.value(named).is(&itself);
-        for erased in (0..self.erased).map(Level::of) {
-            let (value, candidate) =
-                (self.solver.value(named).clone(), self.solver.value(erased).clone());
-            let fits = value.binders().len() == candidate.binders().len()
-                && (is_free || self.machine.convertible(&value, &candidate, depth)?);
-            if fits && self.agrees(claim, erased)? {
-                let solution = self.machine.quote(candidate, depth, Reading::Written)?;
-                self.solver.assign(self.machine, named, solution)?;
-                self.sorts[named.get()] = self.sorts[erased.get()].clone();
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn disagreement(&mut self, claim: &Premise, unknown: Level, span: Span) -> Box<Error> {
-        let solved = |found| {
-            self.machine.quote_premise(found, &self.solver.env, self.solver.depth(), SHOWN_SIZE)
-        };
-        match self.sorts[unknown.get()].as_ref().map(solved).transpose() {
-            Ok(inferred) => {
-                let problem = Problem::Disagrees { written: claim.clone(), inferred };
-                Error::within(self.machine, &self.solver.unknowns, problem, span)
-            }
-            Err(halt) => halt.into(),
-        }
     }
 }

@@ -3,8 +3,6 @@
 //! The equalities are hypotheses, not goals. Every step here derives a consequence of them: one
 //! that is stuck or cyclic is kept aside, which is safe, and no solution is ever invented.
 
-use std::ops::Range;
-
 use crate::base::{Name, Span, deep};
 use crate::kernel::convert::alike;
 use crate::kernel::error::{Error, Problem, Result, SHOWN_SIZE};
@@ -23,32 +21,35 @@ pub struct Constraint {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub struct Solver<'a> {
     /// The equation being checked, which may not be in the theory yet.
     equation: &'a Equation,
     /// The unknowns, each standing for itself.
     pub unknowns: Context,
-    /// No solution mentions an unknown that is solved.
+    /// No solution mentions an unknown that is solved, other than one that was only pruned.
     solutions: Vec<Option<Term>>,
-    /// The unknowns that may be solved; the others are taken as given.
-    pub flexible: Range<usize>,
+
     /// The unknowns, each standing for its solution if it has one.
     pub env: Env,
     /// The symbols whose lack of a fitting equation has been relied on.
     pub injective: Vec<Symbol>,
 }
 
+/// The argument of an unknown that is known not to depend on it. After pruning, the unknown occurs
+/// with nothing else in that place.
+const PRUNED: Head = Head::Hole(Name::BLANK);
+
+/// An unknown applied to distinct bound variables; `None` is a place that was pruned.
+struct Flexible {
+    unknown: Level,
+    args: Vec<Option<Level>>,
+}
+
 impl<'a> Solver<'a> {
     pub fn new(equation: &'a Equation, unknowns: Context) -> Solver<'a> {
         let (count, env) = (unknowns.depth().get(), unknowns.env().clone());
-        Solver {
-            equation,
-            unknowns,
-            solutions: vec![None; count],
-            flexible: 0..count,
-            env,
-            injective: Vec::new(),
-        }
+        Solver { equation, unknowns, solutions: vec![None; count], env, injective: Vec::new() }
     }
 
     pub fn depth(&self) -> Level {
@@ -72,11 +73,10 @@ impl<'a> Solver<'a> {
                     (machine.delay(&left, &self.env), machine.delay(&right, &self.env));
                 let mut leaves = Vec::new();
                 self.decompose(machine, &left, &right, &mut Vec::new(), span, &mut leaves)?;
+                // One that has been used is kept: if it is solved, the next round finds it trivial.
                 for leaf in leaves {
-                    match self.eliminate(machine, &leaf)? {
-                        true => progress = true,
-                        false => stuck.push(leaf),
-                    }
+                    progress |= self.eliminate(machine, &leaf)?;
+                    stuck.push(leaf);
                 }
             }
             if !progress {
@@ -180,7 +180,7 @@ impl<'a> Solver<'a> {
         Ok(true)
     }
 
-    /// Uses `u{x, ...} ≡ t` to replace the unknown `u` everywhere, if that is all it says.
+    /// Uses `u{x, ...} ≡ t` to replace the unknown `u` everywhere, or else to prune one in `t`.
     fn eliminate(&mut self, machine: &mut Machine, constraint: &Constraint) -> Result<bool> {
         let names = constraint.left.unbind().0;
         let depth = self.depth().plus(names.len());
@@ -190,33 +190,73 @@ impl<'a> Solver<'a> {
         let sides = [open(&constraint.left), open(&constraint.right)];
         let mut choices = Vec::new();
         for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-            choices.extend(
-                self.flexible_head(machine, side)?.map(|(unknown, args)| (unknown, args, other)),
-            );
+            choices.extend(self.flexible(machine, side)?.map(|flexible| (flexible, other)));
         }
         // Erased arguments go first, so that messages speak of the user's own metavariables.
         let first_named = self.depth().get() - self.equation.metavariables.len();
-        choices.sort_by_key(|(unknown, ..)| {
+        choices.sort_by_key(|(Flexible { unknown, .. }, _)| {
             (unknown.get() >= first_named, std::cmp::Reverse(*unknown))
         });
-        for (unknown, args, other) in choices {
+        for (Flexible { unknown, args }, other) in &choices {
             let inside = self.depth().plus(args.len());
             let abstraction = |index: Index| match index.level(depth) {
-                level if level == unknown => None,
+                level if level == *unknown => None,
                 level if level < self.depth() => Some(level.index(inside)),
                 level => args
                     .iter()
-                    .position(|arg| *arg == level)
+                    .position(|arg| *arg == Some(level))
                     .map(|at| self.depth().plus(at).index(inside)),
             };
             // What is written may mention a variable that its normal form does not.
             for reading in [Reading::Written, Reading::Normal] {
                 if let Some(body) =
-                    machine.quote(other.clone(), depth, reading)?.rename(&abstraction)
+                    machine.quote((*other).clone(), depth, reading)?.rename(&abstraction)
                 {
-                    let binders: Vec<Name> =
-                        args.iter().map(|arg| names[arg.get() - self.depth().get()]).collect();
-                    self.assign(machine, unknown, Term::bind(&binders, body))?;
+                    self.assign(machine, *unknown, Term::bind(&self.binders(*unknown), body))?;
+                    return Ok(true);
+                }
+            }
+        }
+        for (Flexible { args, .. }, other) in &choices {
+            if self.prune(machine, other, depth, &|level| {
+                level < depth && !args.contains(&Some(level))
+            })? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The value equals something without the `absent` variables. So, under rigid heads, an unknown
+    /// is the same whatever they are. Prunes the first that takes one of them, if there is one.
+    fn prune(
+        &mut self,
+        machine: &mut Machine,
+        value: &Value,
+        depth: Level,
+        absent: &dyn Fn(Level) -> bool,
+    ) -> Result<bool> {
+        machine.step()?;
+        let count = value.binders().len();
+        let (value, depth) = (machine.open(value, variables(depth, count)), depth.plus(count));
+        if let Some(Flexible { unknown, args }) = self.flexible(machine, &value)? {
+            let prunes = args.iter().flatten().any(|level| absent(*level));
+            let kept = |(arg, variable): (&Option<Level>, Term)| match arg {
+                Some(level) if !absent(*level) => variable,
+                _ => Term::hole(Name::BLANK),
+            };
+            if prunes {
+                let index = unknown.index(self.depth().plus(args.len()));
+                let body =
+                    Term::meta(index, args.iter().zip(Term::variables(args.len())).map(kept));
+                self.assign(machine, unknown, Term::bind(&self.binders(unknown), body))?;
+            }
+            return Ok(prunes);
+        }
+        let form = machine.force(&value)?;
+        if self.is_rigid(machine, form, depth)? {
+            for arg in &form.args {
+                if deep(|| self.prune(machine, arg, depth, absent))? {
                     return Ok(true);
                 }
             }
@@ -224,24 +264,33 @@ impl<'a> Solver<'a> {
         Ok(false)
     }
 
-    /// The unknown at the head of a value, if it is flexible and applied to distinct bound variables.
-    fn flexible_head(
-        &self,
-        machine: &mut Machine,
-        value: &Value,
-    ) -> Result<Option<(Level, Vec<Level>)>> {
+    fn flexible(&self, machine: &mut Machine, value: &Value) -> Result<Option<Flexible>> {
         let form = machine.force(value)?;
         let Head::Var(unknown) = form.head else { return Ok(None) };
-        let mut levels = Vec::new();
-        for arg in &form.args {
+        let mut args = Vec::new();
+        for (position, arg) in form.args.iter().enumerate() {
             match machine.force(arg)?.head {
-                Head::Var(level) if level >= self.depth() && !levels.contains(&level) => {
-                    levels.push(level)
+                Head::Var(level) if level >= self.depth() && !args.contains(&Some(level)) => {
+                    args.push(Some(level))
                 }
+                PRUNED if self.is_pruned(unknown, position) => args.push(None),
                 _ => return Ok(None),
             }
         }
-        Ok(self.flexible.contains(&unknown.get()).then_some((unknown, levels)))
+        Ok((unknown < self.depth()).then_some(Flexible { unknown, args }))
+    }
+
+    /// Whether the unknown itself is known to ignore this argument, and was not just handed one
+    /// that another ignores.
+    fn is_pruned(&self, unknown: Level, position: usize) -> bool {
+        let solution = self.solutions.get(unknown.get()).and_then(Option::as_ref);
+        let argument = solution
+            .and_then(|solution| solution.body().children().get(position).map(|(arg, _)| *arg));
+        argument.is_some_and(|arg| matches!(arg.kind(), crate::kernel::Kind::Hole(_)))
+    }
+
+    fn binders(&self, unknown: Level) -> Vec<Name> {
+        self.unknowns.env().get(unknown.index(self.depth())).binders().to_vec()
     }
 
     /// Replaces an unknown by a term that mentions no solved unknown.

@@ -1,0 +1,171 @@
+//! What tacitt tells a learner to type, works.
+
+use super::{Repl, theories};
+use crate::repl::{COMMANDS, Group, lesson};
+use crate::session::prelude;
+
+#[test]
+fn every_lesson_is_solved_by_its_solutions_and_not_before() {
+    let Ok(lessons) = lesson::parse(lesson::BUNDLED) else { panic!("the lessons do not parse") };
+    assert_eq!(lessons.len(), 10);
+    let mut repl = Repl::open("mltt");
+    let mut printed = repl.accept(":tutorial");
+    for (number, lesson) in lessons.iter().enumerate() {
+        if number > 0 {
+            printed = repl.accept(":tutorial next");
+        }
+        assert!(printed.contains(&lesson.title), "{printed}");
+        for exercise in &lesson.exercises {
+            assert!(
+                !repl.accept(":validity\n:tutorial hint\n:tutorial solution").contains("Correct.")
+            );
+            let printed: Vec<String> =
+                exercise.solution.lines().map(|line| repl.accept(line)).collect();
+            assert_eq!(
+                printed.iter().position(|text| text.contains("Correct.")),
+                Some(printed.len() - 1),
+                "{printed:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_assumption_solves_no_exercise() {
+    let mut repl = Repl::open("mltt");
+    repl.accept(":tutorial 10");
+    let printed = repl.accept("assume times_zero : Tm((n : Nat) -> Eq(Nat, n * 0, 0))");
+    assert!(printed.contains("assumed") && !printed.contains("Correct."), "{printed}");
+}
+
+#[test]
+fn each_bundled_theory_loads_alone_and_is_valid() {
+    assert_eq!(theories().count(), 15);
+    for bundled in prelude::theories().chain(prelude::parts()) {
+        let mut repl = Repl::open(bundled.name);
+        assert_eq!(repl.screen.take(), "", "{} warns", bundled.name);
+        assert!(!bundled.text.contains("skipcheck") && !bundled.doc().is_empty());
+        let report = repl.accept(":validity");
+        assert!(
+            report.contains("assumptions  none")
+                && report.contains("orthogonal")
+                && !report.contains("assumed"),
+            "{report}"
+        );
+        let strictly = repl.enter(&format!(":set strict on\n:theory {}", bundled.name));
+        assert_eq!(strictly.is_empty(), bundled.name != "russell", "{}: {strictly}", bundled.name);
+    }
+}
+
+#[test]
+fn what_a_theory_says_to_try_works_from_an_ascii_keyboard() {
+    for bundled in prelude::theories() {
+        let (mut repl, doc) = (Repl::open(bundled.name), bundled.doc());
+        let tries: Vec<&str> = doc.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+        assert!(tries.len() >= 3 && tries.iter().all(|line| line.is_ascii()), "{doc}");
+        for line in tries {
+            let printed = repl.enter(line);
+            assert_eq!(
+                printed.contains("error:"),
+                line == ":normalize paradox",
+                "{}> {line}\n{printed}",
+                bundled.name
+            );
+        }
+        let scope = repl.shell.session.state.workspace.scope();
+        for symbol in scope.theory.symbols() {
+            let rules = scope
+                .globals
+                .notation()
+                .rules
+                .iter()
+                .filter(|rule| rule.symbol == symbol || rule.zero == Some(symbol));
+            let mut spellings =
+                rules.flat_map(|rule| &rule.spellings).copied().chain([scope.name(symbol)]);
+            assert!(
+                spellings.any(|name| name.as_str().is_ascii()),
+                "{} in {}",
+                scope.name(symbol),
+                bundled.name
+            );
+        }
+    }
+}
+
+#[test]
+fn the_example_of_each_command_works() {
+    // These touch files or end the session, and are run by the tests of the program.
+    for meta in COMMANDS.iter().filter(|meta| !matches!(meta.name, "load" | "save")) {
+        let mut repl = Repl::open("mltt");
+        repl.accept("let one := 1\nlet two := 2\n:undo");
+        if meta.group == Group::Proving {
+            repl.accept("let f : Tm(ℕ → ℕ) := ?");
+        }
+        assert!(repl.accept(&format!(":help {}", meta.name)).contains(meta.example));
+        repl.accept(meta.example);
+    }
+}
+
+#[test]
+fn auto_proves_the_textbook_tautologies_and_no_others() {
+    let tautologies = [
+        "a > a",
+        "a > b > a",
+        "(a > b > c) > (a > b) > a > c",
+        "(b > c) > (a > b) > a > c",
+        "(a > b > c) > b > a > c",
+        "(a > a > b) > a > b",
+        "(((a > b) > b) > b) > a > b",
+        "((((a > b) > a) > a) > b) > b",
+        "a & b > b & a",
+        "(a & b) & c > a & (b & c)",
+        "a & (b & c) > (a & b) & c",
+        "(a & b > c) > a > b > c",
+        "(a > b > c) > a & b > c",
+        "(a > b) & (a > c) > a > b & c",
+        "(a > b & c) > (a > b) & (a > c)",
+        "(a > b) & (b > c) > a > c",
+        "(a > c) & (b > d) > a & b > c & d",
+        "(a & b) & (c & d) > (d & c) & (b & a)",
+        "a & (a > b) & (b > c) & (c > d) > d & a",
+    ];
+    let others =
+        ["a", "(a > b) > b > a", "((a > b) > a) > a", "a > a & b", "(a & b > c) & (c > d) > a > d"];
+    for (formula, holds) in
+        tautologies.map(|f| (f, true)).into_iter().chain(others.map(|f| (f, false)))
+    {
+        let arrows = formula.replace('>', "->");
+        let codes: String = arrows
+            .chars()
+            .map(|c| if c.is_alphabetic() { format!("El({c})") } else { c.into() })
+            .collect();
+        for (theory, statement) in [
+            ("stlc", format!("(a : Ty, b : Ty, c : Ty, d : Ty) : Tm({arrows})")),
+            ("mltt", format!(": Tm((a b c d : U) -> {codes})")),
+            (
+                "hol",
+                format!(
+                    ": Prf(forall a b c d : Prop. {})",
+                    formula.replace('>', "=>").replace('&', "/\\")
+                ),
+            ),
+        ] {
+            let printed = Repl::open(theory).accept(&format!("let goal {statement} := ?\n:auto"));
+            assert_eq!(printed.contains("let goal"), holds, "{theory}: {formula}\n{printed}");
+        }
+    }
+}
+
+#[test]
+fn every_suggestion_is_accepted() {
+    let mut repl = Repl::open("mltt");
+    repl.accept("let f (g{x : Tm(ℕ)} : Tm(Bool)) : Tm((n : ℕ) → (ℕ → Bool) × Bool → Vec(ℕ, n) → Bool) := λ n p v. ?");
+    let suggestions = repl.accept(":suggest");
+    assert!(
+        ["snd(p)", "fst(p) ?", "g{?}", "true", "vecrec(v", "natrec(n"]
+            .iter()
+            .all(|term| suggestions.contains(term)),
+        "{suggestions}"
+    );
+    suggestions.lines().for_each(|term| drop(repl.accept(&format!(":refine {term}\n:undo"))));
+}
