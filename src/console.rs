@@ -108,7 +108,7 @@ impl Console {
         for line in text.lines() {
             match line.starts_with(' ') {
                 true => self.show(scope, line),
-                false => self.say(&crate::print::rule::wrap(line, self.width.min(88)).join("\n")),
+                false => self.say(&crate::base::text::wrap(line, self.width.min(88)).join("\n")),
             }
         }
     }

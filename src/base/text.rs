@@ -56,3 +56,20 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .min()
         .map(|(_, other)| other)
 }
+
+/// The text broken at spaces, though not inside a short piece of `code`.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    const GLUE: &str = "\u{a0}";
+    let glued = |(position, piece): (usize, &str)| match position % 2 == 1
+        && piece.chars().count() < width * 2 / 3
+    {
+        true => piece.replace(' ', GLUE),
+        false => piece.into(),
+    };
+    let text = text.split('`').enumerate().map(glued).collect::<Vec<_>>().join("`");
+    let options = textwrap::Options::new(width)
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
+    textwrap::wrap(&text, options).into_iter().map(|line| line.replace(GLUE, " ")).collect()
+}

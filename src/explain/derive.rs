@@ -259,8 +259,7 @@ impl Tree {
     fn draw(&self, first: &str, later: &str, width: usize, lines: &mut Vec<String>) {
         let rule = self.rule.map(|rule| format!("{rule:?}  ")).unwrap_or_default();
         let text = format!("{}{rule}{}", if self.fails { "✗ " } else { "" }, self.text);
-        let parts =
-            crate::print::rule::wrap(&text, width.saturating_sub(first.width() + 4).max(40));
+        let parts = crate::base::text::wrap(&text, width.saturating_sub(first.width() + 4).max(40));
         let trunk = if self.premises.is_empty() { "    " } else { "│   " };
         let indents =
             [first.to_string()].into_iter().chain(std::iter::repeat(format!("{later}{trunk}")));
@@ -293,7 +292,7 @@ impl Tree {
     }
 
     fn inference<'t>(&'t self, level: usize, named: &mut Vec<&'t Tree>) -> String {
-        let lines = crate::print::rule::wrap(&self.text, PAGE_WIDTH - LABEL_WIDTH * (level + 1));
+        let lines = crate::base::text::wrap(&self.text, PAGE_WIDTH - LABEL_WIDTH * (level + 1));
         let text = lines
             .iter()
             .map(|line| format!("{{{}}}", math(line)))

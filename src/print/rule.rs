@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Printer;
 use super::latex::math;
+use crate::base::text::wrap;
 use crate::kernel::{Role, Symbol};
 
 /// An inference rule, with each judgment already printed.
@@ -96,12 +97,4 @@ impl Figure {
             math(&self.conclusion)
         )
     }
-}
-
-/// Prose or a long judgment, broken at spaces.
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
-    let options = textwrap::Options::new(width)
-        .word_separator(textwrap::WordSeparator::AsciiSpace)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::wrap(text, options).into_iter().map(String::from).collect()
 }

@@ -12,6 +12,8 @@ use crate::report::{Diagnostic, Fault};
 
 /// The nodes of a sort that a goal shows.
 const GOAL_SIZE: usize = 400;
+/// The entries of a goal's context that an error shows.
+const REPORTED_LOCALS: usize = 40;
 
 pub struct Goal {
     pub name: Name,
@@ -51,7 +53,7 @@ impl Goals {
     pub fn into_fault(self, desk: &Desk) -> Fault {
         let (reporter, mut diagnostics) = (desk.reporter(), Vec::new());
         for goal in &self.open {
-            let shown = match goal.show(desk) {
+            let shown = match goal.show_some(desk, REPORTED_LOCALS) {
                 Ok(shown) => shown,
                 Err(error) => return error.into(),
             };
@@ -82,8 +84,12 @@ pub struct ShownGoal {
 
 impl Goal {
     pub fn show(&self, desk: &Desk) -> Result<ShownGoal> {
+        self.show_some(desk, GOAL_SIZE)
+    }
+
+    fn show_some(&self, desk: &Desk, locals: usize) -> Result<ShownGoal> {
         let mut machine = desk.machine();
-        let site = self.context.site(&mut machine, GOAL_SIZE, GOAL_SIZE)?;
+        let site = self.context.site(&mut machine, locals, GOAL_SIZE)?;
         let sort = machine.quote_some(
             self.sort.clone(),
             self.context.depth(),

@@ -3,12 +3,12 @@
 use super::managing::expand;
 use super::shell::{Call, Shell};
 use crate::base::text::count;
+use crate::base::text::wrap;
 use crate::base::{Name, glyphs};
 use crate::console::Console;
 use crate::kernel::theory::Entry;
 use crate::kernel::{Framework, Role, Symbol};
 use crate::print::latex::{PREAMBLE, math};
-use crate::print::rule::wrap;
 use crate::print::{Paint, Printer};
 use crate::report::{Diagnostic, Fault, open_pair};
 use crate::session::{Action, Output, prelude};

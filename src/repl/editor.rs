@@ -1,12 +1,11 @@
-//! Help while typing: colour, matching brackets, hints, completion, and knowing when to run.
+//! Help while typing: colour, matching brackets, hints, and knowing when an entry is complete.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::history::FileHistory;
@@ -16,34 +15,32 @@ use rustyline::{
     KeyEvent, RepeatCount,
 };
 
-use super::commands::{self, Argument, COMMANDS, Completion};
+use super::complete::{self, glyph_name, meta_command, with_glyphs};
 use super::shell::Shell;
 use crate::base::text::{clip, visible};
 use crate::base::{Name, glyphs};
 use crate::print::{Paint, Printer};
 use crate::scope::Scope;
-use crate::session::prelude;
-use crate::session::settings::{SETTINGS, Setting};
-use crate::syntax::lexical::{self, RESERVED, SOFT_KEYWORDS, is_name_char};
+use crate::syntax::lexical::is_name_char;
 
 pub struct Assistant {
     shell: Rc<RefCell<Shell>>,
     /// Whether the entry is being drawn for the last time, with no cursor in it.
     is_final: Cell<bool>,
-    /// Whether it was Space, not Tab, that asked for completion.
-    by_space: Arc<AtomicBool>,
+    /// The key that ended a `\name`, if that and not Tab asked for completion.
+    ending: Arc<Mutex<Option<char>>>,
 }
 
 /// Past this many bytes an entry is not redrawn at every key.
 const LONG_ENTRY: usize = 4096;
 
 pub fn assist(editor: &mut Editor<Assistant, FileHistory>, shell: Rc<RefCell<Shell>>) {
-    let by_space = Arc::<AtomicBool>::default();
-    editor.bind_sequence(
-        KeyEvent::from(' '),
-        EventHandler::Conditional(Box::new(SpaceAfterGlyph(by_space.clone()))),
-    );
-    editor.set_helper(Some(Assistant { shell, is_final: Cell::new(false), by_space }));
+    let ending = Arc::<Mutex<Option<char>>>::default();
+    for key in " (){}[],.:+*".chars() {
+        let handler = EndOfGlyph { key, ending: ending.clone() };
+        editor.bind_sequence(KeyEvent::from(key), EventHandler::Conditional(Box::new(handler)));
+    }
+    editor.set_helper(Some(Assistant { shell, is_final: Cell::new(false), ending }));
 }
 
 /// Whether the user has asked, by two empty lines, for an incomplete entry to be run.
@@ -51,57 +48,40 @@ pub fn gives_up(entry: &str) -> bool {
     entry.ends_with("\n\n")
 }
 
-/// Where the `\name` that ends the text starts, and the name.
-fn glyph_name(text: &str) -> Option<(usize, &str)> {
-    let start = text.rfind('\\')?;
-    Some((start, &text[start + 1..]))
-        .filter(|(_, name)| name.chars().all(|c| c.is_ascii_alphanumeric() || "_^".contains(c)))
+/// A key that cannot be part of a name completes a `\name` before it, and is then inserted.
+struct EndOfGlyph {
+    key: char,
+    ending: Arc<Mutex<Option<char>>>,
 }
 
-/// A typed line with each `\name` that is left in it turned into its character.
-pub fn with_glyphs(scope: Scope, line: String) -> String {
-    let takes_path = |meta: &commands::Meta| {
-        matches!(
-            meta.argument,
-            Argument::Words(Completion::Paths | Completion::Theories | Completion::Lessons)
-        )
-    };
-    if line.contains(['\n', '"']) || meta_command(&line).is_some_and(|(meta, _)| takes_path(meta)) {
-        return line;
-    }
-    let convert = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !is_name_char(c));
-        let glyph = glyph_name(word).and_then(|(start, name)| Some((start, glyphs::named(name)?)));
-        match glyph.filter(|_| scope.globals.symbol(Name::new(word)).is_none()) {
-            Some((start, glyph)) => format!("{}{glyph}{}", &piece[..start], &piece[word.len()..]),
-            None => piece.into(),
-        }
-    };
-    line.split_inclusive(|c| !is_name_char(c)).map(convert).collect()
-}
-
-/// The meta-command that a line starts with, and what has been typed after it.
-fn meta_command(line: &str) -> Option<(&'static commands::Meta, &str)> {
-    let (word, rest) = line.trim_start().strip_prefix(':')?.split_once(' ')?;
-    Some((commands::find(word).ok()?, rest))
-}
-
-struct SpaceAfterGlyph(Arc<AtomicBool>);
-
-impl ConditionalEventHandler for SpaceAfterGlyph {
+impl ConditionalEventHandler for EndOfGlyph {
     fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
         glyphs::named(glyph_name(&context.line()[..context.pos()])?.1)?;
-        self.0.store(true, Relaxed);
+        *self.ending.lock().ok()? = Some(self.key);
         Some(Cmd::Complete)
     }
 }
 
 impl Helper for Assistant {}
 
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let ending = self.ending.lock().ok().and_then(|mut ending| ending.take());
+        complete::candidates(&self.shell.borrow(), &line[..position], ending)
+    }
+}
+
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         let shell = self.shell.borrow();
-        let entry = with_glyphs(shell.session.state.workspace.scope(), context.input().into());
+        let entry = with_glyphs(shell.session.state.workspace.scope(), context.input());
         let waits = !gives_up(&entry) && shell.lacks(&entry).is_some();
         Ok(if waits { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
@@ -219,152 +199,4 @@ fn arguments_hint(scope: Scope, before: &str) -> Option<String> {
             printer.usage(symbol)
         ))
     })
-}
-
-impl Completer for Assistant {
-    type Candidate = Pair;
-
-    fn complete(
-        &self,
-        line: &str,
-        position: usize,
-        _: &Context,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let before = &line[..position];
-        let by_space = self.by_space.swap(false, Relaxed);
-        if let Some((start, name)) = glyph_name(before) {
-            return Ok((start, glyph_candidates(name, by_space)));
-        }
-        let last_line = before.rsplit('\n').next().unwrap_or(before).trim_start();
-        let word = before.rsplit(' ').next().unwrap_or(before);
-        let from = |word: &str, all: Vec<String>| {
-            let mut fitting: Vec<String> =
-                all.into_iter().filter(|candidate| candidate.starts_with(word)).collect();
-            fitting.sort();
-            fitting.dedup();
-            let pair = |text: String| Pair {
-                display: visible(&text).into(),
-                replacement: visible(&text).into(),
-            };
-            (position - word.len(), fitting.into_iter().map(pair).collect::<Vec<_>>())
-        };
-        let with_paths = |word: &str, others: Vec<String>| {
-            let quoted = format!("\"{word}");
-            let paths = FilenameCompleter::new().complete_path(&quoted, quoted.len())?.1;
-            Ok(from(word, paths.into_iter().map(|path| path.replacement).chain(others).collect()))
-        };
-        let strings =
-            |words: &mut dyn Iterator<Item = &str>| words.map(String::from).collect::<Vec<_>>();
-        let theories = || {
-            strings(
-                &mut prelude::theories()
-                    .chain(prelude::parts())
-                    .map(|theory| theory.name)
-                    .chain(["empty"]),
-            )
-        };
-        match (
-            meta_command(last_line).map(|(meta, rest)| {
-                (meta.argument, rest.trim_start_matches("--force ").trim_start())
-            }),
-            last_line,
-        ) {
-            (None, typed) if typed.starts_with(':') && !typed.contains(' ') => {
-                Ok(from(typed, COMMANDS.iter().map(|meta| format!(":{} ", meta.name)).collect()))
-            }
-            (None, typed) if let Some(path) = typed.strip_prefix("import \"") => {
-                with_paths(path, Vec::new())
-            }
-            (None, typed) if typed.starts_with("import ") => Ok(from(word, theories())),
-            (Some((Argument::Words(Completion::Theories), rest)), _) => {
-                with_paths(rest, theories())
-            }
-            (Some((Argument::Words(Completion::Paths), rest)), _) => with_paths(rest, Vec::new()),
-            (Some((Argument::Words(Completion::Lessons), rest)), _) => {
-                with_paths(rest, strings(&mut super::tutorial::WORDS.into_iter()))
-            }
-            (Some((Argument::Words(Completion::Topics), _)), _) => {
-                let topics = super::help::topics().flat_map(|(words, _)| words);
-                Ok(from(word, strings(&mut topics.chain(COMMANDS.iter().map(|meta| meta.name)))))
-            }
-            (Some((Argument::Words(Completion::Settings), rest)), _) => {
-                Ok(match rest.split_once(' ') {
-                    Some((name, _)) => from(
-                        word,
-                        strings(
-                            &mut ["on", "off"]
-                                .into_iter()
-                                .filter(|_| Setting::named(name).is_ok_and(Setting::is_switch)),
-                        ),
-                    ),
-                    None => from(
-                        word,
-                        SETTINGS.iter().map(|setting| format!("{} ", setting.name)).collect(),
-                    ),
-                })
-            }
-            (Some((Argument::None | Argument::Words(Completion::Nothing), _)), _) => {
-                Ok((position, Vec::new()))
-            }
-            _ => {
-                let name = before.rsplit(|c| !is_name_char(c)).next().unwrap_or_default();
-                // Tab indents where there is nothing to complete.
-                let indent = Pair { display: String::new(), replacement: "  ".into() };
-                Ok(if last_line.is_empty() {
-                    (position, vec![indent])
-                } else {
-                    from(name, self.names(name.len() == last_line.len()))
-                })
-            }
-        }
-    }
-}
-
-impl Assistant {
-    /// The globals, the variables of the current goal, and at the start of a line the keywords.
-    fn names(&self, with_keywords: bool) -> Vec<String> {
-        let shell = self.shell.borrow();
-        let budget = shell.session.conditions.budget();
-        let desk = shell.session.desk(&budget);
-        let locals = shell.locals(&desk).map(|locals| locals.names).unwrap_or_default();
-        let keywords = RESERVED
-            .into_iter()
-            .chain(SOFT_KEYWORDS)
-            .filter(|word| with_keywords && lexical::begins_command(word));
-        desk.scope()
-            .globals
-            .names()
-            .chain(locals)
-            .map(Name::as_str)
-            .chain(keywords)
-            .map(String::from)
-            .collect()
-    }
-}
-
-/// The character for a whole name or for the start of only one; else the names that start so.
-fn glyph_candidates(name: &str, by_space: bool) -> Vec<Pair> {
-    let fitting = |glyph: glyphs::Glyph| {
-        glyph
-            .names
-            .into_iter()
-            .find(|full| full.starts_with(name))
-            .map(|full| (full, glyph.character))
-    };
-    let fitting: Vec<(String, char)> = glyphs::all().filter_map(fitting).collect();
-    match (glyphs::named(name), fitting.as_slice()) {
-        (Some(glyph), _) | (None, &[(_, glyph)]) => {
-            vec![Pair {
-                display: glyph.into(),
-                replacement: format!("{glyph}{}", if by_space { " " } else { "" }),
-            }]
-        }
-        _ => fitting
-            .iter()
-            .map(|(full, glyph)| Pair {
-                display: format!("\\{full} {glyph}"),
-                replacement: format!("\\{full}"),
-            })
-            .collect(),
-    }
 }

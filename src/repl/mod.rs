@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod commands;
+mod complete;
 mod editor;
 mod entry;
 mod explaining;

@@ -29,13 +29,19 @@ const PATIENCE: Duration = Duration::from_secs(1);
 /// What must be in place before the first theory is read, since that may take long too.
 pub fn prepare(shell: &mut Shell, is_new: bool) {
     let monitor = shell.session.conditions.monitor.clone();
-    if let Err(error) = ctrlc::set_handler(move || monitor.interrupted.store(true, Relaxed)) {
+    let (progress, can_erase) = (shell.console.progress.clone(), std::io::stderr().is_terminal());
+    let interrupt = move || {
+        // The terminal has echoed `^C`, which is erased like the progress line.
+        progress.lock().unwrap_or_else(PoisonError::into_inner).is_shown = can_erase;
+        monitor.interrupted.store(true, Relaxed);
+    };
+    if let Err(error) = ctrlc::set_handler(interrupt) {
         shell.console.report(&Diagnostic::warning(
             "terminal",
             format!("Ctrl-C will end the program, not the command: {error}"),
         ));
     }
-    if std::io::stderr().is_terminal() {
+    if can_erase {
         show_progress(shell);
     }
     set_running(shell, true);
@@ -163,15 +169,11 @@ pub fn run(mut shell: Shell) -> (Status, Shell) {
 }
 
 fn converse(shared: &Rc<RefCell<Shell>>) -> rustyline::Result<()> {
-    let colour = if shared.borrow().console.palette.enabled {
-        ColorMode::Forced
-    } else {
-        ColorMode::Disabled
-    };
+    // The highlighter always runs, to keep control characters off the screen; the palette decides on colour.
     let config = Config::builder()
         .max_history_size(HISTORY_ENTRIES)?
         .completion_type(CompletionType::List)
-        .color_mode(colour)
+        .color_mode(ColorMode::Forced)
         .build();
     let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config)?;
     editor::assist(&mut editor, shared.clone());
@@ -199,7 +201,7 @@ fn converse(shared: &Rc<RefCell<Shell>>) -> rustyline::Result<()> {
             Err(error) => return Err(error),
         };
         let shell = &mut *shared.borrow_mut();
-        let typed = editor::with_glyphs(shell.session.state.workspace.scope(), typed);
+        let typed = super::complete::with_glyphs(shell.session.state.workspace.scope(), &typed);
         if !typed.trim().is_empty() && editor.add_history_entry(typed.trim_end())? {
             // Appending merges with what other sessions have written meanwhile.
             let append = |path: &std::path::PathBuf| {

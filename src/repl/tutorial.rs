@@ -274,7 +274,9 @@ impl Output for Verdict {
                 .text
                 .get(source.line(diagnostic.span.range().start).1..)
                 .and_then(|rest| rest.lines().next());
-            self.objection = line.map(|line| format!("Not there yet: the exercise needs `{line}`"));
+            self.objection = line.map(|line| {
+                format!("Not there yet: the exercise needs `{line}`. (`:undo` takes a step back.)")
+            });
         }
     }
 }

@@ -24,7 +24,13 @@ pub fn text(source: &Source, diagnostic: &Diagnostic, palette: Palette, width: u
     (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
     let handler =
         GraphicalReportHandler::new_themed(theme).with_context_lines(0).with_wrap_lines(false);
-    let report = Report { diagnostic, window: Window::around(source, diagnostic.span, width) };
+    // An interrupt at the prompt has no place worth quoting.
+    let is_placed = diagnostic.code != "interrupted" || source.path.is_some();
+    let report = Report {
+        diagnostic,
+        width,
+        window: Window::around(source, diagnostic.span, width).filter(|_| is_placed),
+    };
     let mut text = String::new();
     if handler.render_report(&mut text, &report).is_err() {
         text = format!("{report}\n");
@@ -39,7 +45,7 @@ pub fn text(source: &Source, diagnostic: &Diagnostic, palette: Palette, width: u
             let line = visible(&clip(line, LINE_LIMIT)).into_owned();
             // Only prose is wrapped. Terms are laid out already, and indented source must paste.
             let is_prose = matches!(heading, "help" | "note") && !line.starts_with(' ');
-            if is_prose { crate::print::rule::wrap(&line, room) } else { vec![line] }
+            if is_prose { crate::base::text::wrap(&line, room) } else { vec![line] }
         });
         for (number, line) in lines.enumerate() {
             let heading = if number == 0 && !heading.is_empty() {
@@ -101,12 +107,16 @@ fn line(object: &serde_json::Value) -> String {
 
 struct Report<'a> {
     diagnostic: &'a Diagnostic,
+    width: usize,
     window: Option<Window>,
 }
 
 impl std::fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&visible(&clip(&self.diagnostic.message, LINE_LIMIT)))
+        let message = visible(&clip(&self.diagnostic.message, LINE_LIMIT)).into_owned();
+        f.write_str(
+            &crate::base::text::wrap(&message, self.width.saturating_sub(9).max(30)).join("\n"),
+        )
     }
 }
 

@@ -9,10 +9,10 @@ use crate::syntax::{Expected, MAX_NESTING, SyntaxError};
 impl Reporter<'_> {
     pub(super) fn syntax(&self, error: &SyntaxError, text: &str) -> Diagnostic {
         let token = text.get(error.span.range()).unwrap_or_default();
-        let found = if token.is_empty() {
-            "the end of the input".into()
-        } else {
-            format!("`{}`", clip(token, 40))
+        let found = match token {
+            "" if error.incomplete => "the end of the input".into(),
+            "" => "the next command".into(),
+            _ => format!("`{}`", clip(token, 40)),
         };
         let expecting =
             |thing| Diagnostic::error("syntax", format!("expected {thing}, found {found}"));

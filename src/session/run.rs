@@ -198,6 +198,19 @@ impl<'a> Run<'a> {
             Err(error) if matches!(error.problem, Problem::RulePattern(_)) => {
                 repair::explain(&self.desk(budget), &declaration, &error).into()
             }
+            Err(error)
+                if error.needs_ascription()
+                    && written.sort.is_none()
+                    && error.premise.is_none() =>
+            {
+                let mut diagnostic = self.desk(budget).reporter().kernel(&error);
+                let instead = format!(
+                    "; or give the definition its sort, as in `let {} : SORT := …`",
+                    declaration.name
+                );
+                diagnostic.help.iter_mut().for_each(|help| *help += &instead);
+                diagnostic.into()
+            }
             Err(error) => error.into(),
             Ok(_) => unreachable!("places do not change a verdict"),
         }

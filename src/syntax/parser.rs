@@ -144,12 +144,18 @@ impl<'a, 's> Parser<'a, 's> {
     /// The error for finding, after `offset`, something other than what was expected.
     pub fn error_at(&self, offset: usize, expected: Expected) -> SyntaxError {
         let rest = skip(&self.text[offset..]);
-        let start = self.offset(rest);
+        let (start, end) =
+            (self.offset(rest), self.text[..offset].trim_end_matches(lexical::is_space).len());
         let (span, expected, incomplete) = if rest.starts_with("(*") {
             (Span::new(start, start + 2), Expected::CommentEnd, true)
         } else if rest.is_empty() {
-            let end = self.text.trim_end_matches(lexical::is_space).len();
             (Span::new(end, end), expected, !matches!(expected, Expected::Stopped(_)))
+        } else if lexical::begins_command(lexical::word(rest).0)
+            && self.text[end..start].contains('\n')
+            && end > self.start.get()
+        {
+            // What is wrong is that the command before stops short.
+            (Span::new(end, end), expected, false)
         } else {
             let long = ["-->", "::", ":=", "->"].into_iter().find(|token| rest.starts_with(token));
             let length = lexical::word(rest).0.len().max(long.map_or(1, str::len));

@@ -1,0 +1,121 @@
+//! Times tacitt beside whichever peers are on PATH, as whole processes.
+//!
+//! `cargo bench` runs every workload at its default size; `cargo bench -- church=7 sort` picks some.
+
+mod workloads;
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use wait4::Wait4;
+use workloads::WORKLOADS;
+
+const RUNS: usize = 5;
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// A name, a command, and the extension of the file that it takes.
+const PEERS: [(&str, &str, &str); 4] = [
+    ("BiTTs", "bitts", "bitts"),
+    ("Dedukti", "dk check -q", "dk"),
+    ("Kontroli", "kocheck", "dk"),
+    ("Coq, bytecode", "coqc", "v"),
+];
+
+/// Seconds and peak mebibytes, or why there are none.
+type Figure = Result<(f64, u64), &'static str>;
+
+fn run(command: &mut Command) -> Figure {
+    let start = Instant::now();
+    let mut child =
+        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().map_err(|_| "did not start")?;
+    let usage = child.wait4().map_err(|_| "was lost")?;
+    match start.elapsed() {
+        elapsed if elapsed >= PATIENCE => Err("over 20 s"),
+        elapsed if usage.status.success() => Ok((elapsed.as_secs_f64(), usage.rusage.maxrss >> 20)),
+        _ => Err("failed"),
+    }
+}
+
+/// The run of median time.
+fn measure(command: &mut Command) -> Figure {
+    let mut runs = (0..RUNS).map(|_| run(command)).collect::<Result<Vec<_>, _>>()?;
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(runs[RUNS / 2])
+}
+
+/// A peer gets what a user could give it: the largest stack, and a large minor heap for OCaml.
+fn peer(command: &str, file: &str, folder: &Path) -> Command {
+    let script = format!(
+        "ulimit -s $(ulimit -H -s); ulimit -t {}; exec {command} {file}",
+        PATIENCE.as_secs()
+    );
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script]).current_dir(folder);
+    if command != "coqc" {
+        shell.env("OCAMLRUNPARAM", "s=32M");
+    }
+    shell
+}
+
+fn is_on_path(command: &str) -> bool {
+    let (program, path) = (
+        command.split(' ').next().unwrap_or(command),
+        std::env::var_os("PATH").unwrap_or_default(),
+    );
+    std::env::split_paths(&path).any(|folder| folder.join(program).is_file())
+}
+
+fn report(name: &str, figure: Figure, ours: Figure) {
+    match (figure, ours) {
+        (Ok((seconds, memory)), Ok((own, _))) => {
+            println!("  {name:<14}{seconds:>8.3} s{memory:>6} MiB{:>8.1}x", seconds / own)
+        }
+        (Ok((seconds, memory)), Err(_)) => println!("  {name:<14}{seconds:>8.3} s{memory:>6} MiB"),
+        (Err(why), _) => println!("  {name:<14}{why:>10}"),
+    }
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (folder, tacitt) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_tacitt"));
+    let mut wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if wanted.is_empty() {
+        wanted = WORKLOADS.iter().map(|workload| workload.name.into()).collect();
+        let launch = measure(Command::new(tacitt).stdin(Stdio::null()));
+        println!("launch, in mltt");
+        report("tacitt", launch, launch);
+    }
+    for wish in &wanted {
+        let (name, size) = wish.split_once('=').unwrap_or((wish, ""));
+        let workload = WORKLOADS
+            .iter()
+            .find(|workload| workload.name == name)
+            .ok_or(format!("no workload is called {name}"))?;
+        let size = if size.is_empty() { workload.size } else { size.parse()? };
+        let sources = (workload.sources)(size);
+        for (extension, text) in
+            [("bitts", sources.bitts), ("dk", sources.dedukti), ("v", sources.coq)]
+        {
+            std::fs::write(folder.path().join(name).with_extension(extension), text)?;
+        }
+        println!("{name}={size}");
+        let ours = measure(
+            Command::new(tacitt)
+                .args(["check", "--quiet", &format!("{name}.bitts")])
+                .current_dir(&folder),
+        );
+        report("tacitt", ours, ours);
+        ours?;
+        for (title, command, extension) in
+            PEERS.into_iter().filter(|(_, command, _)| is_on_path(command))
+        {
+            report(
+                title,
+                measure(&mut peer(command, &format!("{name}.{extension}"), folder.path())),
+                ours,
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! Depth, size and loops: nothing crashes, and every message stays short.
+
+use crate::{Home, Outcome};
+
+const DEEP: usize = 100_000;
+const SPIN: &str = "destructor spin () [n : Tm(ℕ)] () : Tm(ℕ)\n";
+
+fn nest(opening: &str, count: usize, core: &str, closing: &str) -> String {
+    opening.repeat(count) + core + &closing.repeat(count)
+}
+
+fn check(text: &str) -> Outcome {
+    let outcome = Home::new().run(&["check", "--quiet", "-"], format!("import mltt\n{text}"));
+    assert!(outcome.err.len() < 4000, "{} bytes of diagnostics", outcome.err.len());
+    outcome
+}
+
+#[test]
+fn deep_terms_are_parsed_checked_printed_and_freed() {
+    assert_eq!(check(&format!("evaluate {}", nest("S(", DEEP, "0", ")"))).accepted(), "100000\n");
+    assert_eq!(
+        check(&format!("evaluate {}", nest("(", DEEP, "1", " :: Tm(ℕ))"))).accepted(),
+        "1\n"
+    );
+    assert_eq!(
+        check(&format!("evaluate let x := 0 in {}", nest("let x := S(x) in ", DEEP, "x", "")))
+            .accepted(),
+        "100000\n"
+    );
+    assert_eq!(check(&format!("evaluate {}", nest("0 + ", DEEP, "1", ""))).accepted(), "1\n");
+    assert_eq!(
+        check(&format!(
+            "{SPIN}equation spin({}) --> n evaluate spin(100001)",
+            nest("S(", DEEP, "n", ")")
+        ))
+        .accepted(),
+        "1\n"
+    );
+    let (sort, function) = (nest("ℕ → ", 10_000, "ℕ", ""), nest("λ x. ", 10_000, "x", ""));
+    let printed = check(&format!("let f : Tm({sort}) := {function} evaluate f")).accepted();
+    assert_eq!(printed.matches('x').count(), 10_001);
+}
+
+#[test]
+fn an_error_at_the_bottom_is_short() {
+    check(&format!("evaluate {}", nest("S(", DEEP, "true", ")"))).exits(1, "`true`");
+    check(&format!("evaluate {}", nest("S(", DEEP, "nowhere", ")"))).exits(1, "`nowhere`");
+    check(&format!("evaluate {}", nest("S(", DEEP, ",", ")"))).exits(1, "expected a term");
+    check(&format!(
+        "let f : Tm({}) := {}",
+        nest("ℕ → ", 10_000, "ℕ", ""),
+        nest("λ x. ", 10_000, "true", "")
+    ))
+    .exits(1, "more, further out");
+    check(&format!(
+        "let f : Tm({}) := {}",
+        nest("ℕ → ", 10_000, "ℕ", ""),
+        nest("λ x. ", 10_000, "?", "")
+    ))
+    .exits(1, "hole");
+    check(&format!("evaluate {}", "a".repeat(1 << 20))).exits(1, "not in scope");
+}
+
+#[test]
+fn values_millions_deep_are_built_compared_and_printed() {
+    assert_eq!(check("assert 2000 * 1000 = 1000 * 2000").accepted(), "");
+    let printed = Home::new().run(&[], ":set notation off\n:normalize 2000 * 1000").accepted();
+    assert_eq!(printed.len(), 3 * 2_000_000 + 2);
+}
+
+#[test]
+fn what_is_absurd_is_refused() {
+    check(&format!("evaluate {}", "(".repeat(1_100_000))).exits(1, "nested more than");
+    check("evaluate 1000000000000000000000000").exits(1, "numeral");
+    check("fail evaluate 1000001").exits(1, "numeral");
+    #[cfg(unix)]
+    check("import \"/dev/zero\"").exits(1, "zero byte");
+}
+
+#[test]
+fn loops_end_and_the_session_goes_on() {
+    let loops = [
+        ("equation spin(n) --> spin(n)\nspin(0)", "--fuel=100000", "spin(n) --> spin(n)"),
+        ("equation spin(n) --> S(spin(n))\nassert spin(0) = spin(1)", "--fuel=100000", "fuel"),
+        ("equation spin(n) --> spin(n)\nfail assert spin(0) = 0", "--fuel=100000", "fuel"),
+        ("equation spin(n) --> spin(S(n))\nequation spin(0) --> 0", "--fuel=100000", "fuel"),
+        ("let c := spin(0)\nequation spin(n) --> c\nc", "--fuel=100000", "fuel"),
+        ("equation spin(n) --> spin(S(n))\nspin(0)", "--memory=50", "memory"),
+        ("equation spin(n) --> S(spin(n))\nspin(0)", "--memory=50", "memory"),
+        ("equation spin(n) --> spin(n) + 1\nspin(0)", "--memory=50", "memory"),
+    ];
+    for (text, budget, complaint) in loops {
+        assert_eq!(
+            Home::new().run(&[budget], format!("{SPIN}{text}\nfact 3")).exits(1, complaint).out,
+            "6 : Tm(ℕ)\n"
+        );
+    }
+}
+
+#[test]
+fn a_sort_of_exponential_size_is_never_unfolded() {
+    let level = |i: usize| {
+        format!(
+            "let T{0} := T{i} → T{i} let V{0} := V{i} → V{i} let P{0} (A : Ty) := P{i}(A) → P{i}(A)\n",
+            i + 1
+        )
+    };
+    let sorts = format!(
+        "let T0 := ℕ let V0 := ℕ let P0 (A : Ty) := A\n{}",
+        (0..60).map(level).collect::<String>()
+    );
+    let coerce =
+        |from: &str, to: &str| check(&format!("{sorts}let f (x : Tm({from})) : Tm({to}) := x"));
+    for (from, to) in [("T60", "T60"), ("T60", "V60"), ("P60(ℕ)", "P60(El(nat))")] {
+        coerce(from, to).accepted();
+    }
+    coerce("T60", "V59").exits(1, "expected: Tm(V59)");
+    check("let lazy : Tm(Eq(ℕ, fact 30, fact (29 + 1))) := refl").accepted();
+}
