@@ -186,7 +186,13 @@ impl Output for Console {
         self.errors += usize::from(diagnostic.severity == Severity::Error);
         match self.json {
             true => self.write("", &render::json(source, diagnostic)),
-            false => self.complain(&render::text(source, diagnostic, self.err_palette, self.width)),
+            false => self.complain(&render::text(
+                source,
+                diagnostic,
+                self.err_palette,
+                self.width,
+                self.is_interactive || self.err_palette.enabled,
+            )),
         }
     }
 

@@ -301,23 +301,21 @@ impl Tree {
         if self.rule.is_none() && self.premises.is_empty() {
             return text;
         }
-        let mut premises = Vec::new();
+        let room = PAGE_WIDTH - LABEL_WIDTH * (level + 1);
+        let fits = level + 1 < NESTED_RULES
+            && self.premises.iter().map(Tree::width).sum::<usize>() <= room;
+        let (mut premises, mut width) = (Vec::new(), 0);
         for premise in &self.premises {
-            premises.push(
-                if premise.rule.is_some()
-                    && level + 1 >= NESTED_RULES
-                    && !premise.premises.is_empty()
-                {
-                    named.push(premise);
-                    format!("\\mathcal{{D}}_{{{}}}", named.len() - 1)
-                } else {
-                    premise.inference(level + 1, named)
-                },
-            );
+            if fits || premise.premises.is_empty() {
+                premises.push(premise.inference(level + 1, named));
+                width += premise.width();
+            } else {
+                named.push(premise);
+                premises.push(format!("\\mathcal{{D}}_{{{}}}", named.len() - 1));
+                width += LABEL_WIDTH;
+            }
         }
-        let beside = self.premises.iter().map(Tree::width).sum::<usize>()
-            + LABEL_WIDTH * (level + 1)
-            <= PAGE_WIDTH;
+        let beside = width <= room;
         let indent = "  ".repeat(level + 1);
         let premises =
             premises.join(&format!(" {}\n{indent} ", if beside { "\\quad" } else { "\\\\\\\\" }));
@@ -339,4 +337,4 @@ impl Tree {
 /// What fits on a page, in characters, and how many rules are set inside one another.
 const PAGE_WIDTH: usize = 92;
 const LABEL_WIDTH: usize = 8;
-const NESTED_RULES: usize = 3;
+const NESTED_RULES: usize = 5;

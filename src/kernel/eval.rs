@@ -232,8 +232,9 @@ impl<'t> Machine<'t> {
                     self.follow(target, value)?
                 }
                 Kind::Meta(index, args) => {
-                    let args = args.iter().map(|arg| self.delay(arg, &env));
-                    instantiate(target, env.get(*index), args, env.is_written())
+                    instantiate(target, env.get(*index), args, env.is_written(), |arg| {
+                        self.delay(arg, &env)
+                    })
                 }
                 Kind::Op(symbol, args) => match theory.behaviour(*symbol) {
                     Behaviour::Inert => {
@@ -247,11 +248,9 @@ impl<'t> Machine<'t> {
                         self.budget
                             .step()
                             .inspect_err(|_| resume(target, term.clone(), env.clone()))?;
-                        let args = args.iter().map(|arg| self.delay(arg, &env));
-                        Some(Source {
-                            term: body.clone(),
-                            env: Env::EMPTY.extend(args, env.is_written()),
-                        })
+                        let env = Env::EMPTY
+                            .extend_by(args, env.is_written(), |arg| self.delay(arg, &env));
+                        Some(Source { term: body.clone(), env })
                     }
                     Behaviour::Rewrites(automaton) => {
                         let base = self.registers.len() as u32;
@@ -365,7 +364,7 @@ impl<'t> Machine<'t> {
         let read = |register: &Register| registers[*register as usize].clone();
         let source = match shortcut {
             Shortcut::Instantiate(meta, args) => {
-                instantiate(target, &registers[*meta as usize], args.iter().map(read), false)
+                instantiate(target, &registers[*meta as usize], args, false, read)
             }
             Shortcut::Call(symbol, swaps)
                 if let Behaviour::Rewrites(automaton) = self.theory.behaviour(*symbol) =>
@@ -383,7 +382,7 @@ impl<'t> Machine<'t> {
             }
             _ => Some(Source {
                 term: equation.right.clone(),
-                env: Env::EMPTY.extend(captures.iter().map(read), false),
+                env: Env::EMPTY.extend_by(captures, false, read),
             }),
         };
         self.release(base);
@@ -435,18 +434,19 @@ impl<'t> Machine<'t> {
 
 /// `m{args}`: the body of the closure `m`. If `m` is a metavariable of the context, it is stuck.
 #[inline(always)]
-fn instantiate(
+fn instantiate<T>(
     target: &Value,
     meta: &Value,
-    args: impl Iterator<Item = Value>,
+    args: &[T],
     written: bool,
+    value: impl Fn(&T) -> Value,
 ) -> Option<Source> {
     if let Some(form) = meta.form() {
-        target.set_form(Form { head: form.head, args: args.collect() });
+        target.set_form(Form { head: form.head, args: Values::map(args, value) });
         return None;
     }
     match meta.inspect(|source| (source.term.body().clone(), source.env.clone())) {
-        Some((term, env)) => Some(Source { term, env: env.extend(args, written) }),
+        Some((term, env)) => Some(Source { term, env: env.extend_by(args, written, value) }),
         None => unreachable!("a closure keeps its source"),
     }
 }

@@ -5,7 +5,7 @@
 
 use super::eval::{Halt, Machine};
 use super::pattern::operation;
-use super::term::{Index, Kind, Term};
+use super::term::{Index, Kind, Symbol, Term};
 use super::value::{Env, Head, Source, Value};
 use crate::base::{Name, Span, deep};
 use smallvec::SmallVec;
@@ -36,6 +36,7 @@ impl Machine<'_> {
     }
 
     /// `opened` holds the fresh variables of the binders that have been passed.
+    #[inline(always)]
     fn matches(
         &mut self,
         pattern: &Term,
@@ -47,6 +48,16 @@ impl Machine<'_> {
             found.push(if opened.is_empty() { value.clone() } else { close(value, opened) });
             return Ok(true);
         };
+        deep(|| self.matches_operation((pattern, symbol, patterns), value, opened, found))
+    }
+
+    fn matches_operation(
+        &mut self,
+        (pattern, symbol, patterns): (&Term, Symbol, &[Term]),
+        value: &Value,
+        opened: &mut Vec<(Name, Value)>,
+        found: &mut Matched,
+    ) -> Result<bool, Halt> {
         let outer = opened.len();
         let body;
         let value = if let Kind::Bind { .. } = pattern.kind() {
@@ -58,12 +69,13 @@ impl Machine<'_> {
             value
         };
         let form = self.force(value)?;
-        let matches = form.head == Head::Op(symbol)
-            && deep(|| self.all_match(patterns, &form.args, opened, found))?;
+        let matches =
+            form.head == Head::Op(symbol) && self.all_match(patterns, &form.args, opened, found)?;
         opened.truncate(outer);
         Ok(matches)
     }
 
+    #[inline(always)]
     fn all_match(
         &mut self,
         patterns: &[Term],

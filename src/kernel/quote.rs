@@ -1,9 +1,9 @@
 //! Reading values back as terms.
 
 use super::eval::{Halt, Machine};
-use super::term::{Kind, Level, Term};
+use super::term::{Kind, Level, Term, Terms};
 use super::value::{Form, Head, Source, Value, Values};
-use crate::base::Name;
+use crate::base::{Name, Span};
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,14 +52,23 @@ impl Machine<'_> {
                 }
                 Task::Read(..) if room == 0 => terms.push(Term::elided()),
                 Task::Read(value, depth) => {
+                    let written;
                     let Form { head, args } = match reading {
-                        Reading::Normal => self.force(&value)?.clone(),
-                        Reading::Written => self.as_written(&value)?,
+                        Reading::Normal => self.force(&value)?,
+                        Reading::Written => {
+                            written = self.as_written(&value)?;
+                            &written
+                        }
                     };
                     room =
                         room.saturating_sub(if args.len() == 1 { 1 } else { CHAIN_LINKS_PER_NODE });
-                    tasks.push(Task::Apply(head, args.len() as u32, depth));
-                    tasks.extend(args.iter().rev().map(|arg| Task::Read(arg.clone(), depth)));
+                    tasks.push(Task::Apply(*head, args.len() as u32, depth));
+                    args.iter().rev().for_each(|arg| tasks.push(Task::Read(arg.clone(), depth)));
+                }
+                Task::Apply(Head::Op(symbol), 1, _) if let Some(only) = terms.pop() => {
+                    let mut args = Terms::new();
+                    args.push(only);
+                    terms.push(Term::new(Kind::Op(symbol, args), Span::NONE));
                 }
                 Task::Apply(head, count, depth) => {
                     let start = terms.len() - count as usize;

@@ -50,12 +50,6 @@ impl Clone for Values {
     }
 }
 
-impl FromIterator<Value> for Values {
-    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Values {
-        Values::map(&SmallVec::<[Value; 4]>::from_iter(values), Value::clone)
-    }
-}
-
 impl std::ops::Deref for Values {
     type Target = [Value];
 
@@ -288,6 +282,33 @@ impl Env {
         self
     }
 
+    /// Like [`Env::extend`] over `items.map(value)`, but quicker when they fit in one frame.
+    #[inline(always)]
+    pub(super) fn extend_by<T>(
+        self,
+        items: &[T],
+        written: bool,
+        value: impl Fn(&T) -> Value,
+    ) -> Env {
+        if items.is_empty() || items.len() > FRAME_SLOTS {
+            return self.extend_slowly(items.iter().map(value).collect(), written);
+        }
+        let mut shared = Rc::<Frame>::default();
+        if let Some(frame) = Rc::get_mut(&mut shared) {
+            (frame.len, frame.written, frame.outer) = (items.len() as u32, written, self);
+            for (slot, item) in frame.slots.iter_mut().zip(items) {
+                // The slot is empty, which saves looking for something to drop.
+                std::mem::forget(slot.replace(value(item)));
+            }
+        }
+        Env(Some(shared))
+    }
+
+    #[inline(never)]
+    fn extend_slowly(self, values: Vec<Value>, written: bool) -> Env {
+        self.extend(values, written)
+    }
+
     #[inline(always)]
     pub(super) fn is_written(&self) -> bool {
         self.0.as_ref().is_none_or(|frame| frame.written)
@@ -298,7 +319,7 @@ impl Env {
         let mut env = self;
         while let Some(frame) = &env.0 {
             if index < frame.len
-                && let Some(Some(value)) = frame.slots.get((frame.len - 1 - index) as usize)
+                && let Some(value) = &frame.slots[(frame.len - 1 - index) as usize % FRAME_SLOTS]
             {
                 return value;
             }

@@ -7,7 +7,7 @@ use super::Printer;
 use super::layout::{Layout, MARKED, Printed};
 use super::names::Renamer;
 use crate::base::Name;
-use crate::base::text::visible;
+use crate::base::text::{clip, visible};
 use crate::kernel::{Index, Kind, Symbol, Term};
 use crate::syntax::Lexicon;
 use crate::syntax::notation::{APPLICATION, Associativity, Precedence, Rule, Shape};
@@ -32,10 +32,11 @@ enum Piece<'t> {
     Term(&'t Term, Place),
     Text(&'static str),
     Name(Name),
-    Number(usize),
     Space,
     Open,
     Close,
+    /// `name(`, this many times.
+    Openers(Name, usize),
     /// This many closing parentheses.
     Closers(usize),
     Bind(Name),
@@ -50,7 +51,7 @@ impl Printer<'_> {
         let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces: Vec::new() };
         let mut layout = Layout::default();
         writer.pieces.push(Piece::Term(&term, ANYWHERE));
-        let mut last_name = (Name::BLANK, "_".into());
+        let spell = |name: Name| clip(&visible(name.as_str()), self.limit).into_owned();
         while let Some(piece) = writer.pieces.pop() {
             match piece {
                 Piece::Term(..) if layout.len() > self.limit => layout.text("…"),
@@ -62,13 +63,8 @@ impl Printer<'_> {
                     writer.schedule(term, place);
                 }
                 Piece::Text(text) => layout.text(text),
-                Piece::Name(name) => {
-                    if last_name.0 != name {
-                        last_name = (name, visible(name.as_str()));
-                    }
-                    layout.text(&crate::base::text::clip(&last_name.1, self.limit));
-                }
-                Piece::Number(number) => layout.text(&number.to_string()),
+                Piece::Name(name) => layout.text(&spell(name)),
+                Piece::Openers(name, count) => layout.text(&(spell(name) + "(").repeat(count)),
                 Piece::Space => layout.space(),
                 Piece::Open => layout.open(),
                 Piece::Close => layout.close(),
@@ -120,6 +116,11 @@ impl<'a, 't> Writer<'a, 't> {
     /// Schedules `S(S(...))` in one go, as a numeral if it is one.
     fn chain(&mut self, term: &'t Term, place: Place) -> bool {
         let Kind::Op(symbol, args) = term.kind() else { return false };
+        let mut numerals =
+            self.printer.scope.globals.notation().rules.iter().filter(|_| self.printer.notation);
+        if let Some(rule) = numerals.find(|rule| rule.zero == Some(*symbol)) {
+            return self.numeral(rule, 0);
+        }
         let rule = self.printer.notation_for(*symbol);
         let name = self.printer.scope.name(*symbol);
         let is_plain = rule.is_none_or(|rule| rule.shape == Shape::Numerals);
@@ -136,22 +137,28 @@ impl<'a, 't> Writer<'a, 't> {
         }
         if let Some(rule) = rule
             && matches!(rest.kind(), Kind::Op(zero, _) if rule.zero == Some(*zero))
+            && self.numeral(rule, count)
         {
-            let suffix = rule.spellings.first().copied();
-            let spelling = Name::new(&format!("{count}{}", suffix.map_or("", Name::as_str)));
-            if self.printer.scope.globals.meaning(spelling).is_none() {
-                self.pieces
-                    .extend(suffix.map(Piece::Name).into_iter().chain([Piece::Number(count)]));
-                return true;
-            }
+            return true;
         }
         let shown = count.min(self.printer.limit / 3 + 1);
         self.add([
             Piece::Closers(shown),
             if shown < count { Piece::Text("…") } else { Piece::Term(rest, ANYWHERE) },
         ]);
-        (0..shown).for_each(|_| self.add([Piece::Text("("), Piece::Name(name)]));
+        self.add([Piece::Openers(name, shown)]);
         true
+    }
+
+    /// Schedules a numeral, unless a name in scope is spelt like it.
+    fn numeral(&mut self, rule: &Rule, count: usize) -> bool {
+        let spelling = Name::new(&format!(
+            "{count}{}",
+            rule.spellings.first().map_or("", |suffix| suffix.as_str())
+        ));
+        let is_free = self.printer.scope.globals.meaning(spelling).is_none();
+        self.add(is_free.then_some(Piece::Name(spelling)));
+        is_free
     }
 
     fn add(&mut self, pieces: impl IntoIterator<Item = Piece<'t>>) {

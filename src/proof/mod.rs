@@ -4,6 +4,7 @@
 //! with an observer, and a step replaces one hole by a term. Tactics only propose such terms, as
 //! text; the kernel checks the finished definition afresh, without any observer.
 
+mod auto;
 mod elim;
 mod fit;
 pub mod goals;

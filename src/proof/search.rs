@@ -202,16 +202,20 @@ impl<'a> Search<'a> {
         let (generic, specific): (Vec<_>, Vec<_>) =
             self.introductions(goal)?.into_iter().partition(|(symbol, _)| is_generic(*symbol));
         let is_only_way = matches!(specific.as_slice(), [(only, _)] if equalities(&theory[*only].role).next().is_none());
+        // Nothing is lost by introducing first, unless there is a witness to choose.
+        let has_witness =
+            |premises: &[Rc<Premise>]| (1..premises.len()).any(|at| is_mentioned(&premises[at..]));
+        let is_invertible = is_only_way && !has_witness(&theory[specific[0].0].arguments);
         for (constructor, erased) in &specific {
             let is_free = is_only_way || theory[*constructor].arguments.is_empty();
             if let Some(cost) = cost.checked_sub(u32::from(!is_free))
-                && self.introduce(*constructor, erased, cost, &mut keep)?
+                && self.introduce(*constructor, erased, (cost, wanted), &mut keep)?
             {
                 return Ok(true);
             }
         }
         let Some(cost) = cost.checked_sub(1) else { return Ok(false) };
-        for flexible in [false, true].into_iter().filter(|flexible| !(*flexible && is_only_way)) {
+        for flexible in [false, true].into_iter().filter(|flexible| !(*flexible && is_invertible)) {
             for chain in chains
                 .iter()
                 .filter(|chain| chain.is_flexible == flexible && !chain.unknowns.is_empty())
@@ -222,7 +226,7 @@ impl<'a> Search<'a> {
             }
         }
         for (constructor, erased) in &generic {
-            if self.introduce(*constructor, erased, cost, &mut keep)? {
+            if self.introduce(*constructor, erased, (cost, wanted), &mut keep)? {
                 return Ok(true);
             }
         }
@@ -233,11 +237,11 @@ impl<'a> Search<'a> {
         &mut self,
         constructor: Symbol,
         erased: &Env,
-        cost: u32,
+        (cost, wanted): (u32, usize),
         keep: &mut dyn FnMut(Term) -> bool,
     ) -> Result<bool> {
         let rule = &self.machine.theory[constructor];
-        let matters = equalities(&rule.role).next().is_some();
+        let matters = wanted > 1 || equalities(&rule.role).next().is_some();
         self.fill(
             &rule.arguments,
             &[],

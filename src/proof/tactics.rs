@@ -1,25 +1,23 @@
 //! The tactics. Each proposes text for `:refine`, and has no other power.
 
 use super::Proof;
-use super::elim::{Scrutinee, eliminate};
+use super::elim::{Elimination, Scrutinee, eliminate};
 use super::fit::{Former, Link, Typed};
 use super::goals::{Goal, ShownGoal};
 use super::search::Search;
+use crate::base::Name;
 use crate::base::text::count;
-use crate::base::{Limit, Name};
 use crate::desk::Desk;
 use crate::kernel::term::are_variables;
-use crate::kernel::{Env, Halt, Index, Kind, Premise, Problem, Reading, Symbol, Term, Value};
+use crate::kernel::{Env, Index, Kind, Premise, Reading, Role, Symbol, Term, Value};
 use crate::print::Printer;
 use crate::report::{Diagnostic, Fault};
 use crate::syntax::ast::Expr;
 
-/// The steps that `:auto` may take.
-const SEARCH_STEPS: u64 = 4_000_000;
 const MAX_SUGGESTIONS: usize = 30;
 
 /// What is written may have a redex that lacks its ascription; a normal form has none.
-const READINGS: [Reading; 2] = [Reading::Written, Reading::Normal];
+pub(super) const READINGS: [Reading; 2] = [Reading::Written, Reading::Normal];
 
 pub enum Proposal {
     Refine(String),
@@ -29,9 +27,9 @@ pub enum Proposal {
 
 /// The current goal of a proof.
 pub struct Tactics<'a> {
-    desk: &'a Desk<'a>,
-    proof: &'a Proof,
-    goal: Goal,
+    pub(super) desk: &'a Desk<'a>,
+    pub(super) proof: &'a Proof,
+    pub(super) goal: Goal,
     shown: ShownGoal,
 }
 
@@ -91,13 +89,13 @@ impl<'a> Tactics<'a> {
         Ok(Tactics { desk, proof, shown: goal.show(desk)?, goal })
     }
 
-    fn text(&self, term: &Term) -> String {
+    pub(super) fn text(&self, term: &Term) -> String {
         Printer { width: usize::MAX, limit: usize::MAX, ..self.desk.printer }
             .term(&self.shown.locals.names, term)
     }
 
     /// The text of the term, if the checker takes it for the goal; else why it does not.
-    fn attempt(&self, term: &Term) -> Result<Result<String, Fault>, Fault> {
+    pub(super) fn attempt(&self, term: &Term) -> Result<Result<String, Fault>, Fault> {
         let text = self.text(term);
         match self.proof.refine(self.desk, &text, 0) {
             Err(fault) if fault.is_halt() => Err(fault),
@@ -157,7 +155,7 @@ impl<'a> Tactics<'a> {
             };
             match deeper.as_slice() {
                 [(next, left)] if left.len() < rest.len() => {
-                    (term, rest) = (plug(&term, next), left)
+                    (term, rest) = (plug(&term, &mut [next].into_iter()), left)
                 }
                 _ => return Err(too_many().into()),
             }
@@ -166,7 +164,7 @@ impl<'a> Tactics<'a> {
     }
 
     /// At least one construction that the checker takes for the goal.
-    fn fitting_constructions<'n>(
+    pub(super) fn fitting_constructions<'n>(
         &self,
         given: &'n [Name],
     ) -> Result<Vec<(Term, &'n [Name])>, Fault> {
@@ -207,7 +205,7 @@ impl<'a> Tactics<'a> {
         scrutinee: &Scrutinee,
         given: &[Name],
         refusals: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<(u8, String)>, Fault> {
+    ) -> Result<Vec<(Elimination, String)>, Fault> {
         let (mut machine, mut found) = (self.desk.machine(), Vec::new());
         for destructor in self.destructors() {
             for reading in READINGS {
@@ -223,14 +221,17 @@ impl<'a> Tactics<'a> {
                 let Some(elimination) = built else { break };
                 if let [first, ..] = names.given {
                     let name = self.desk.scope().name(destructor);
-                    refusals.push(self.failure(format!(
+                    let refusal = self.failure(format!(
                         "{} too many: nothing in `{name}` binds `{first}`",
                         count(names.given.len(), "name")
-                    )));
+                    ));
+                    refusals.push(refusal.help(
+                        "the term comes first, in parentheses if it has spaces, and then the names",
+                    ));
                     break;
                 }
                 match self.attempt(&elimination.term)? {
-                    Ok(text) => found.push((elimination.rank, text)),
+                    Ok(text) => found.push((elimination, text)),
                     Err(fault) => {
                         let reasons = self
                             .desk
@@ -253,7 +254,7 @@ impl<'a> Tactics<'a> {
                 break;
             }
         }
-        found.sort_by_key(|(rank, _)| std::cmp::Reverse(*rank));
+        found.sort_by_key(|(elimination, _)| std::cmp::Reverse(elimination.rank));
         Ok(found)
     }
 
@@ -262,7 +263,9 @@ impl<'a> Tactics<'a> {
         let mut refusals = Vec::new();
         let mut found = self.eliminations(&scrutinee, given, &mut refusals)?;
         match found.as_slice() {
-            [_] | [(1.., _), ..] => Ok(Proposal::Refine(found.remove(0).1)),
+            [_] | [(Elimination { rank: 1.., .. }, _), ..] => {
+                Ok(Proposal::Refine(found.remove(0).1))
+            }
             [_, _, ..] => Ok(Proposal::Choices(found.into_iter().map(|(_, text)| text).collect())),
             [] => match self.projections(&scrutinee, given)? {
                 Some(term) => Ok(Proposal::Refine(self.text(&term))),
@@ -318,6 +321,39 @@ impl<'a> Tactics<'a> {
         )))
     }
 
+    /// The eliminations with a motive, of each variable and each assumption.
+    pub(super) fn inductions(&self) -> Result<Vec<(Term, String)>, Fault> {
+        let scope = self.desk.scope();
+        let locals = self
+            .goal
+            .context
+            .locals()
+            .iter()
+            .rev()
+            .zip(0..)
+            .filter(|(local, _)| local.arity() == 0);
+        let is_constant = |symbol: &Symbol| {
+            let rule = &scope.theory[*symbol];
+            matches!(rule.role, Role::Assumption)
+                && rule.arguments.is_empty()
+                && scope.sees(*symbol)
+        };
+        let assumptions =
+            scope.theory.symbols().rev().filter(is_constant).map(|symbol| Term::op(symbol, []));
+        let mut found = Vec::new();
+        for term in locals
+            .map(|(_, index)| Term::var(Index(index)))
+            .chain(assumptions)
+            .take(MAX_SUGGESTIONS)
+        {
+            let eliminations = self.eliminations(&self.scrutinee(term)?, &[], &mut Vec::new())?;
+            let with_motive =
+                eliminations.into_iter().filter(|(elimination, _)| elimination.rank == 2);
+            found.extend(with_motive.map(|(elimination, text)| (elimination.term, text)));
+        }
+        Ok(found)
+    }
+
     /// Hypotheses and their uses, constructors, and eliminations with a motive, that fit the goal.
     pub fn suggest(&self) -> Result<Vec<String>, Fault> {
         let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
@@ -340,64 +376,17 @@ impl<'a> Tactics<'a> {
         for term in terms {
             texts.extend(self.attempt(&term)?.ok());
         }
-        let locals = self
-            .goal
-            .context
-            .locals()
-            .iter()
-            .rev()
-            .zip(0..)
-            .filter(|(local, _)| local.arity() == 0);
-        for (_, index) in locals.take(MAX_SUGGESTIONS) {
-            let scrutinee = self.scrutinee(Term::var(Index(index)))?;
-            let eliminations = self.eliminations(&scrutinee, &[], &mut Vec::new())?.into_iter();
-            texts.extend(eliminations.filter(|(rank, _)| *rank == 2).map(|(_, text)| text));
-        }
+        texts.extend(self.inductions()?.into_iter().map(|(_, text)| text));
         let mut seen = rustc_hash::FxHashSet::default();
         texts.retain(|text| seen.insert(text.clone()));
         Ok(texts)
     }
-
-    /// A term without holes for the goal, if a bounded search finds one.
-    pub fn auto(&self) -> Result<Option<String>, Fault> {
-        for reading in READINGS {
-            let search = || {
-                Search::new(self.desk, &self.goal.context, reading)?
-                    .candidates(&self.goal.sort, self.has_dependents())
-            };
-            let terms = match self.desk.budget.allowing(SEARCH_STEPS, search) {
-                Err(error)
-                    if matches!(
-                        error.problem,
-                        Problem::Halt(Halt { limit: Limit::Allowance, .. })
-                    ) =>
-                {
-                    Vec::new()
-                }
-                terms => terms?,
-            };
-            for term in terms.iter().filter(|term| term.holes().next().is_none()) {
-                if let Ok(text) = self.attempt(term)? {
-                    return Ok(Some(text));
-                }
-            }
-            if terms.is_empty() {
-                break;
-            }
-        }
-        Ok(None)
-    }
-
-    /// Whether a constraint waits on a hole, so that not every term of the goal's sort will do.
-    fn has_dependents(&self) -> bool {
-        self.proof.goals(self.desk).is_ok_and(|goals| !goals.constraints.is_empty())
-    }
 }
 
-/// The term with its one hole filled.
-fn plug(term: &Term, filling: &Term) -> Term {
+/// The term with its holes filled, in order of reading.
+pub(super) fn plug<'t>(term: &Term, fillings: &mut impl Iterator<Item = &'t Term>) -> Term {
     match term.kind() {
-        Kind::Hole(_) => filling.clone(),
-        _ => crate::base::deep(|| term.map(|child, _| plug(child, filling))),
+        Kind::Hole(_) => fillings.next().unwrap_or(term).clone(),
+        _ => crate::base::deep(|| term.map(|child, _| plug(child, fillings))),
     }
 }

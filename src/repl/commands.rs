@@ -280,7 +280,7 @@ pub static COMMANDS: [Meta; 27] = [
     Meta {
         name: "auto",
         summary: "search for a term",
-        details: "The search is bounded. It uses the variables of the goal, assumptions, and the constructors and destructors of the theory; it does not do induction. It closes the goal or leaves it as it was.",
+        details: "The search is bounded. It uses the variables of the goal, assumptions, and the constructors and destructors of the theory, with at most one induction. It closes the goal or leaves it as it was.",
         example: ":auto",
         run: proving::auto,
         ..PROVING

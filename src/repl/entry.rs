@@ -68,10 +68,13 @@ fn meta<'a>(
         (arguments.flag, end) = (true, line_end(end) - after.len());
     }
     let misuse = |message: &str, end| -> Fault {
-        let help = format!("the form is `:{} {}`, as in `{}`", meta.name, meta.usage, meta.example);
+        let help = match meta.usage {
+            "" => format!("write `:{}` alone", meta.name),
+            usage => format!("the form is `:{} {usage}`, as in `{}`", meta.name, meta.example),
+        };
         Diagnostic::error("usage", format!("`:{}` {message}", meta.name))
             .at(Span::new(start, line_end(end)))
-            .help(help.replace(" `,", "`,"))
+            .help(help)
             .into()
     };
     let takes_term =

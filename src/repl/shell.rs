@@ -11,7 +11,7 @@ use super::tutorial::Tutorial;
 use crate::base::{Budget, Span};
 use crate::console::Console;
 use crate::desk::{Desk, Locals};
-use crate::kernel::Reading;
+use crate::kernel::{Reading, Role};
 use crate::print::Printer;
 use crate::report::{Diagnostic, Fault};
 use crate::session::files::Files;
@@ -204,7 +204,11 @@ impl Shell {
                 let rule = &workspace.theory[symbol];
                 let head = format!(
                     "{} {}",
-                    if rule.is_operation() { "declared" } else { "defined" },
+                    match rule.role {
+                        Role::Definition { .. } => "defined",
+                        Role::Assumption => "assumed",
+                        _ => "declared",
+                    },
                     printer.usage(symbol)
                 );
                 rule.sort.iter().fold(head, |head, sort| {

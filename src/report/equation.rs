@@ -102,15 +102,15 @@ impl Reporter<'_> {
         if cause.needs_ascription() {
             return diagnostic;
         }
-        diagnostic.label = Some(std::mem::replace(
+        let why = std::mem::replace(
             &mut diagnostic.message,
             "this equation is not shown to preserve sorts".into(),
-        ));
+        );
         diagnostic.code = "preservation";
         let sort = sort.as_ref().map_or("it is a sort".into(), |sort| {
             format!("has the sort {}", self.printer.term(names, sort))
         });
-        diagnostic.notes.insert(0, ("left side", sort));
+        diagnostic.notes.splice(..0, [("left side", sort), ("but", why)]);
         let constraint = |(left, right): &(Term, Term)| {
             self.printer.joined(self.printer.term(names, left), "≡", names, right)
         };

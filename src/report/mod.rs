@@ -30,7 +30,7 @@ pub struct Diagnostic {
     pub code: &'static str,
     pub message: String,
     pub span: Span,
-    pub label: Option<String>,
+    pub label: Option<Box<str>>,
     /// Facts, each under a heading, such as the sort that was expected.
     pub notes: Vec<(&'static str, String)>,
     pub help: Option<String>,
@@ -52,7 +52,7 @@ impl Diagnostic {
     }
 
     pub fn label(self, label: impl Into<String>) -> Diagnostic {
-        Diagnostic { label: Some(label.into()), ..self }
+        Diagnostic { label: Some(label.into().into()), ..self }
     }
 
     pub fn note(mut self, heading: &'static str, text: impl Into<String>) -> Diagnostic {

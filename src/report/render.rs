@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{Diagnostic, Severity};
 use crate::base::Span;
-use crate::base::text::{clip, is_control, picture, visible};
+use crate::base::text::{clip, is_control, picture, visible, wrap};
 use crate::print::{Paint, Palette};
 use crate::source::Source;
 
@@ -16,26 +16,36 @@ use crate::source::Source;
 const WINDOW_LINES: usize = 6;
 const LINE_LIMIT: usize = 600;
 
-/// The diagnostic for a terminal that is `width` wide.
-pub fn text(source: &Source, diagnostic: &Diagnostic, palette: Palette, width: usize) -> String {
+/// The diagnostic, `width` wide. Unless it is for a person, its message stays on one line.
+pub fn text(
+    source: &Source,
+    diagnostic: &Diagnostic,
+    palette: Palette,
+    width: usize,
+    for_person: bool,
+) -> String {
     let mut theme =
         if palette.enabled { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     theme.styles = if palette.enabled { miette::ThemeStyles::ansi() } else { theme.styles };
     (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
     let handler =
         GraphicalReportHandler::new_themed(theme).with_context_lines(0).with_wrap_lines(false);
+    let room = if for_person { width.saturating_sub(9).max(30) } else { 2 * LINE_LIMIT };
+    let message = wrap(&visible(&clip(&diagnostic.message, LINE_LIMIT)), room).join("\n");
+    let (headline, rest) = message.split_once('\n').unwrap_or((&message, ""));
     // An interrupt at the prompt has no place worth quoting.
     let is_placed = diagnostic.code != "interrupted" || source.path.is_some();
     let report = Report {
         diagnostic,
-        width,
+        headline,
         window: Window::around(source, diagnostic.span, width).filter(|_| is_placed),
     };
     let mut text = String::new();
     if handler.render_report(&mut text, &report).is_err() {
         text = format!("{report}\n");
     }
-    let mut text = text.trim_start().to_string();
+    let rest: String = rest.lines().map(|line| format!("       {line}\n")).collect();
+    let mut text = text.trim_start().replacen('\n', &format!("\n{rest}"), 1);
     let help = diagnostic.help.iter().map(|help| ("help", help));
     let notes = diagnostic.notes.iter().map(|(heading, note)| (*heading, note)).chain(help);
     let column = notes.clone().map(|(heading, _)| heading.len() + 1).max().unwrap_or_default();
@@ -44,8 +54,8 @@ pub fn text(source: &Source, diagnostic: &Diagnostic, palette: Palette, width: u
         let lines = note.lines().flat_map(|line| {
             let line = visible(&clip(line, LINE_LIMIT)).into_owned();
             // Only prose is wrapped. Terms are laid out already, and indented source must paste.
-            let is_prose = matches!(heading, "help" | "note") && !line.starts_with(' ');
-            if is_prose { crate::base::text::wrap(&line, room) } else { vec![line] }
+            let is_prose = matches!(heading, "help" | "note" | "but") && !line.starts_with(' ');
+            if is_prose { wrap(&line, room) } else { vec![line] }
         });
         for (number, line) in lines.enumerate() {
             let heading = if number == 0 && !heading.is_empty() {
@@ -107,16 +117,14 @@ fn line(object: &serde_json::Value) -> String {
 
 struct Report<'a> {
     diagnostic: &'a Diagnostic,
-    width: usize,
+    /// The first line of the message.
+    headline: &'a str,
     window: Option<Window>,
 }
 
 impl std::fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let message = visible(&clip(&self.diagnostic.message, LINE_LIMIT)).into_owned();
-        f.write_str(
-            &crate::base::text::wrap(&message, self.width.saturating_sub(9).max(30)).join("\n"),
-        )
+        f.write_str(self.headline)
     }
 }
 

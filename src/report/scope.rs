@@ -123,7 +123,9 @@ impl Reporter<'_> {
             ))
         } else if let Some(near) = nearest(word, known.chain(RESERVED).chain(SOFT_KEYWORDS)) {
             diagnostic.help(format!("did you mean `{near}`?"))
-        } else if word.bytes().all(|byte| byte.is_ascii_digit()) {
+        } else if word.bytes().all(|byte| byte.is_ascii_digit())
+            && globals.notation().numeral(word).is_none()
+        {
             diagnostic.help("this theory has no numerals; see `:help notation`")
         } else if word.starts_with('\\') {
             diagnostic

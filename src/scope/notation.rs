@@ -92,6 +92,8 @@ fn check_spelling(
         Err("this spelling is part of the language")
     } else if text.starts_with(|c: char| c.is_ascii_digit() || c == '?') || text == "_" {
         Err("this spelling would be read as a numeral, a hole or `_`")
+    } else if matches!(shape, Shape::Prefix(_)) && text.starts_with('*') {
+        Err("after `(`, a prefix that starts with `*` would open a comment")
     } else if shape.fixity().is_none() && !is_name(text) {
         Err("only an operator may hold the characters + - * / | @ `")
     } else if shape != Shape::Numerals

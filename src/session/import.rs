@@ -34,11 +34,11 @@ impl Run<'_> {
                 .find_file(importer, path)
                 .and_then(|found| found.ok_or_else(|| missing_file(path))),
         };
-        let found = found.inspect_err(|_| self.lacks_import = true)?;
+        let found = found.inspect_err(|_| self.fallout.lacks_import = true)?;
         let shows_results = std::mem::replace(&mut self.shows_results, false);
         let opened = self.open(importer, found, span);
         self.shows_results = shows_results;
-        opened.inspect_err(|_| self.lacks_import = true)
+        opened.inspect_err(|_| self.fallout.lacks_import = true)
     }
 
     /// `NAME.tt` or `NAME.bitts` beside the importer, else the bundled theory. At the prompt the

@@ -53,7 +53,7 @@ pub fn typed_or_not(
     Ok((term, warning))
 }
 
-fn normalise(desk: &Desk, locals: &Locals, term: &Term) -> Result<Term, Fault> {
+pub fn normalise(desk: &Desk, locals: &Locals, term: &Term) -> Result<Term, Fault> {
     desk.quote(
         desk.machine().delay(term, locals.context.env()),
         locals.context.depth(),

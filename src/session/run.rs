@@ -5,15 +5,16 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
+use super::fallout::Fallout;
 use super::files::Files;
 use super::workspace::{Origin, Workspace};
 use super::{Conditions, Output, query, repair};
-use crate::base::{Budget, Span, deep};
+use crate::base::{Budget, Name, Span, deep};
 use crate::desk::{Desk, Locals};
-use crate::kernel::{self, Declaration, Kind, Problem, Symbol};
+use crate::kernel::{self, Declaration, Problem};
 use crate::proof::goals::Goals;
 use crate::report::{Diagnostic, Fault, Severity, open_pair};
-use crate::scope::{Leaves, Misuse, Resolver};
+use crate::scope::{Leaves, Resolver};
 use crate::source::Source;
 use crate::syntax::ast::{self, Command, CommandKind};
 use crate::syntax::lexical::skip;
@@ -36,10 +37,7 @@ pub struct Run<'a> {
     pub(super) shows_results: bool,
     /// Under `fail`, diagnostics are held here instead of being reported.
     held: Option<Vec<(Rc<Source>, Diagnostic)>>,
-    /// Symbols that would compute but for an error: what is stuck on them is not reported.
-    tainted: Vec<Symbol>,
-    /// An import failed, so an unknown name or operator is no news.
-    pub(super) lacks_import: bool,
+    pub(super) fallout: Fallout,
     interrupted: bool,
     reports: usize,
     leaves: Leaves,
@@ -61,8 +59,7 @@ impl<'a> Run<'a> {
             reading: Vec::new(),
             shows_results: true,
             held: None,
-            tainted: Vec::new(),
-            lacks_import: false,
+            fallout: Fallout::default(),
             interrupted: false,
             reports: 0,
             leaves: Leaves::default(),
@@ -125,9 +122,12 @@ impl<'a> Run<'a> {
             CommandKind::Import(import) => self.import(source, import, command.span),
             CommandKind::Fail(inner) => deep(|| self.expect_failure(source, inner, budget)),
             CommandKind::Notation(notation) => {
-                let rule = Resolver::new(self.workspace.scope(), budget)
-                    .notation(&notation, command.span)?;
-                self.workspace.add_notation(rule);
+                let rule =
+                    Resolver::new(self.workspace.scope(), budget).notation(&notation, command.span);
+                let spellings = notation.spellings.iter().map(|spelling| spelling.name);
+                self.workspace.add_notation(
+                    rule.inspect_err(|_| self.fallout.failed_words.extend(spellings))?,
+                );
                 Ok(())
             }
             CommandKind::Evaluate(expr) => {
@@ -135,8 +135,11 @@ impl<'a> Run<'a> {
                 let (term, warning) = query::typed_or_not(&desk, &none, &expr)?;
                 let normal = self
                     .shows_results
-                    .then(|| query::normal_form(&desk, &none, &term))
+                    .then(|| query::normalise(&desk, &none, &term))
                     .transpose()?;
+                let normal = normal
+                    .filter(|normal| !self.fallout.taints(normal))
+                    .map(|normal| desk.printer.term(&[], &normal));
                 warning.into_iter().for_each(|warning| self.emit(source, warning));
                 if let Some(normal) = normal.filter(|_| self.held.is_none()) {
                     self.output.result(self.workspace.scope(), source, command.span, &normal);
@@ -236,7 +239,7 @@ impl<'a> Run<'a> {
                 .view
                 .globals
                 .symbol(*name)
-                .is_some_and(|old| !self.tainted.contains(&old))
+                .is_some_and(|old| !self.fallout.tainted.contains(&old))
         };
         if let Some(renamed) = hidden.filter(is_real) {
             self.warn_of_shadowing(source, declaration.name, renamed, span);
@@ -247,8 +250,8 @@ impl<'a> Run<'a> {
     pub(super) fn warn_of_shadowing(
         &mut self,
         source: &Rc<Source>,
-        name: crate::base::Name,
-        renamed: crate::base::Name,
+        name: Name,
+        renamed: Name,
         span: Span,
     ) {
         let warning = Diagnostic::warning("shadow", format!("this shadows an earlier `{name}`"))
@@ -271,7 +274,7 @@ impl<'a> Run<'a> {
         }) {
             Some(symbol) => {
                 self.workspace.bind(symbol, None);
-                self.tainted.push(symbol);
+                self.fallout.tainted.push(symbol);
             }
             None => self.workspace.fail(written.name.name),
         }
@@ -293,7 +296,7 @@ impl<'a> Run<'a> {
             Ok(opened) => opened,
             Err(fault) => {
                 self.report(source, fault, span, budget);
-                self.tainted.extend(match written.left.kind {
+                self.fallout.tainted.extend(match written.left.kind {
                     ast::ExprKind::Call(name, _) | ast::ExprKind::Name(name) => {
                         self.workspace.view.globals.operation(name)
                     }
@@ -318,7 +321,8 @@ impl<'a> Run<'a> {
         let open = self.workspace.theory.validity().open;
         for (pair, source, span) in self.workspace.pairs.clone() {
             // An equation that was rejected might have joined it.
-            if open.iter().any(|other| Rc::ptr_eq(other, &pair)) && self.tainted.is_empty() {
+            if open.iter().any(|other| Rc::ptr_eq(other, &pair)) && self.fallout.tainted.is_empty()
+            {
                 let error = Diagnostic::error(
                     "critical-pair",
                     "a critical pair is still open, so the theory is not confluent",
@@ -340,16 +344,14 @@ impl<'a> Run<'a> {
         command: &Command,
         budget: &Budget,
     ) -> Result<(), Fault> {
-        let (mark, tainted, lacked_import) =
-            (self.workspace.mark(), self.tainted.len(), self.lacks_import);
+        let (mark, fallout) = (self.workspace.mark(), self.fallout.clone());
         let (outer, was_rejected) =
             (self.held.replace(Vec::new()), std::mem::take(&mut self.rejected));
         self.command(source, command, budget);
         let held = std::mem::replace(&mut self.held, outer).unwrap_or_default();
         let rejected = std::mem::replace(&mut self.rejected, was_rejected);
         self.workspace.rewind(mark);
-        self.tainted.truncate(tainted);
-        self.lacks_import = lacked_import;
+        self.fallout = fallout;
 
         let (verdicts, others): (Vec<_>, Vec<_>) =
             held.into_iter().partition(|(_, diagnostic)| diagnostic.is_verdict());
@@ -374,39 +376,12 @@ impl<'a> Run<'a> {
     /// Reports a fault, unless it only follows from an earlier one.
     pub fn report(&mut self, source: &Rc<Source>, fault: Fault, span: Span, budget: &Budget) {
         self.rejected = true;
-        if !self.is_consequence(&fault) {
+        if !self.fallout.explains(&fault, &source.text) {
             self.reports += 1;
             let mut reporter = self.desk(budget).reporter();
             reporter.guesses_names = self.reports <= GUESSED_NAMES;
             let diagnostics = reporter.word(fault, &source.text);
             diagnostics.into_iter().for_each(|diagnostic| self.emit(source, diagnostic.at(span)));
-        }
-    }
-
-    fn is_consequence(&self, fault: &Fault) -> bool {
-        let mut problem = match fault {
-            Fault::Syntax(_) => return self.lacks_import,
-            Fault::Scope(error) => {
-                return self.lacks_import && matches!(error.kind, Misuse::Unknown(..));
-            }
-            Fault::Kernel(error) => &error.problem,
-            Fault::Worded(_) | Fault::Reported => return false,
-        };
-        if let Problem::NotPreserved(unpreserved) = problem {
-            problem = &unpreserved.cause.problem;
-        }
-        match problem {
-            Problem::Mismatch { sorts: sides, .. }
-            | Problem::Equality { sides, .. }
-            | Problem::NotEqual(sides) => {
-                sides.stuck_on.iter().any(|symbol| self.tainted.contains(symbol))
-            }
-            Problem::WrongConstructor { expected: sort, .. }
-            | Problem::WrongPrincipal { found: sort, .. } => {
-                let mut parts = sort.normal.as_ref().unwrap_or(&sort.written).subterms();
-                parts.any(|(part, _)| matches!(part.kind(), Kind::Op(symbol, _) if self.tainted.contains(symbol)))
-            }
-            _ => false,
         }
     }
 

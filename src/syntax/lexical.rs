@@ -93,8 +93,9 @@ pub fn comment(input: &str) -> IResult<&str, &str, ()> {
 #[inline(always)]
 pub fn skip(input: &str) -> &str {
     match input.as_bytes() {
+        [b')'..=b'~', ..] => input,
         [b'(', b'*', ..] | [b' ', b'(', b'*', ..] => skip_slowly(input).0,
-        [b'!'..=b'~', ..] => input,
+        [b'!'..=b'(', ..] => input,
         [b' ', b'!'..=b'~', ..] => &input[1..],
         _ => skip_slowly(input).0,
     }

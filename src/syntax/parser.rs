@@ -195,6 +195,16 @@ impl<'a, 's> Parser<'a, 's> {
             || indentation(self.text, next) > indentation(self.text, self.start.get())
     }
 
+    /// Whether the input starts a later line than the command, and one that is indented no further.
+    pub(super) fn is_apart(&self, input: &str) -> bool {
+        let (offset, start) = (self.offset(input), self.start.get());
+        offset > start
+            && self.text[..offset]
+                .trim_end_matches(|c| c != '\n' && lexical::is_space(c))
+                .ends_with('\n')
+            && indentation(self.text, offset) <= indentation(self.text, start)
+    }
+
     /// What follows this token, if it is next.
     #[inline(always)]
     pub(super) fn token(&self, input: &'a str, token: &str) -> Option<&'a str> {

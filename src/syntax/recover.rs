@@ -4,6 +4,7 @@ use super::error::{Expected, SyntaxError};
 use super::lexical::{self, indentation, skip};
 use super::parser::Layout;
 use crate::base::Name;
+use crate::base::text::nearest;
 
 /// Each token of the text after `offset`, with its own offset. Punctuation comes a byte at a time.
 fn tokens(text: &str, offset: usize) -> impl Iterator<Item = (usize, &str)> {
@@ -38,10 +39,12 @@ pub fn resume_after(text: &str, start: usize, error: &SyntaxError, layout: Layou
 
 /// The names that a stretch of unreadable text seems to declare.
 pub fn declared_names(text: &str) -> Vec<Name> {
-    let declares = |word| matches!(word, "let" | "sort" | "constructor" | "destructor" | "assume");
+    const DECLARING: [&str; 5] = ["let", "sort", "constructor", "destructor", "assume"];
+    let declares =
+        |at, word: &str| DECLARING.contains(&word) || at == 0 && nearest(word, DECLARING).is_some();
     let pairs = tokens(text, 0).zip(tokens(text, 0).skip(1));
     pairs
-        .filter(|((_, keyword), _)| declares(keyword))
+        .filter(|((at, keyword), _)| declares(*at, keyword))
         .map(|(_, (_, name))| Name::new(name))
         .collect()
 }

@@ -186,6 +186,15 @@ impl<'a> Parser<'a, '_> {
     #[inline]
     pub(super) fn argument(&self, input: &'a str) -> Parsed<'a, Expr<'a>> {
         let input = skip(input);
+        // Most arguments are a name alone.
+        if let Some((word, rest)) = lexical::name(input)
+            && matches!(rest.as_bytes(), [b',' | b')', ..])
+        {
+            return Ok((
+                rest,
+                Expr { kind: ExprKind::Name(Name::new(word)), span: self.span(input, rest) },
+            ));
+        }
         let (count, after) = count_names(input);
         if count > 0 && after.starts_with('.') { self.abstraction(input) } else { self.term(input) }
     }
@@ -226,7 +235,12 @@ impl<'a> Parser<'a, '_> {
         let (input, sort) = self.optional_sort(input)?;
         let (input, value) = self.enclosed(|| self.term(input))?;
         let Some(input) = self.keyword(input, "in") else {
-            return fail(input, Expected::Closer("`in`", self.offset(start) as u32));
+            // An unindented `let` with no `in` is the next command, after one that stops short.
+            let is_command = self.is_apart(start) && !skip(input).is_empty();
+            return match is_command {
+                true => fail(start, Expected::Thing("a term")),
+                false => fail(input, Expected::Closer("`in`", self.offset(start) as u32)),
+            };
         };
         let (input, body) = self.term(input)?;
         let kind = ExprKind::Let(self.arena.alloc(Let { name: name.name, sort, value, body }));

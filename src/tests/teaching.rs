@@ -169,3 +169,24 @@ fn every_suggestion_is_accepted() {
     );
     suggestions.lines().for_each(|term| drop(repl.accept(&format!(":refine {term}\n:undo"))));
 }
+
+#[test]
+fn auto_eliminates_once_and_finds_witnesses() {
+    let goals = [
+        "(A : Ty, a : Tm(A), b : Tm(A)) : Tm(Eq(A, a, b) → Eq(A, b, a))",
+        ": Tm((b : Bool) → Eq(Bool, if(b, _. Bool, true, false), b))",
+        ": Tm((n : ℕ) → Eq(ℕ, n * 0, 0))",
+        "(A : Ty, P{x : Tm(A)} : Ty, Q : Ty) : Tm((x : A) × P{x} × Q → (x : A) × P{x})",
+        "(A : Ty, B : Ty) : Tm(A ⊎ B → B ⊎ A)",
+        ": Tm((k : ℕ) × Eq(ℕ, k + k, 4))",
+    ];
+    for goal in goals {
+        assert!(
+            Repl::open("mltt").accept(&format!("let goal {goal} := ?\n:auto")).contains("let goal"),
+            "{goal}"
+        );
+    }
+    let mut short_of_fuel = Repl::open("mltt").with_fuel(50_000);
+    let printed = short_of_fuel.accept("let goal : Tm((m n : ℕ) → Eq(ℕ, m, n)) := ?\n:auto");
+    assert!(printed.contains("found nothing"), "{printed}");
+}

@@ -27,7 +27,7 @@ type Figure = Result<(f64, u64), &'static str>;
 
 fn run(command: &mut Command) -> Figure {
     let start = Instant::now();
-    let mut child =
+    let child =
         command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().map_err(|_| "did not start")?;
     let usage = child.wait4().map_err(|_| "was lost")?;
     match start.elapsed() {

@@ -61,7 +61,13 @@ pub fn check(
             Some(premise) => Typing::Metavariable(Rc::new(premise), solver.env.clone()),
             None => Typing::Untyped,
         };
-        checker.context.define(local.name, typing, solver.value(Level::of(level)).clone());
+        // An erased argument that was solved is never shown, so it leaves its name to another.
+        let name = if level < erased && solver.is_solved(Level::of(level)) {
+            Name::BLANK
+        } else {
+            local.name
+        };
+        checker.context.define(name, typing, solver.value(Level::of(level)).clone());
     }
     let checked = match &sort {
         Some(sort) => checker.check(&equation.right, &machine.delay(sort, &solver.env)),

@@ -60,6 +60,13 @@ impl<'a> Solver<'a> {
         self.env.get(unknown.index(self.depth()))
     }
 
+    pub fn is_solved(&self, unknown: Level) -> bool {
+        let index = unknown.index(self.depth());
+        self.solutions[unknown.get()]
+            .as_ref()
+            .is_some_and(|solution| solution.free_variables().all(|other| other != index))
+    }
+
     /// Solves what can be solved, and returns the constraints that are left.
     pub fn solve(
         &mut self,
