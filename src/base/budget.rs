@@ -88,6 +88,16 @@ impl Budget {
         if polls.is_multiple_of(STRIDE) { self.look() } else { Ok(()) }
     }
 
+    /// Whether this much memory, which is not taken yet, could be.
+    #[inline]
+    pub fn afford(&self, bytes: usize) -> Result<(), Limit> {
+        if memory::in_use().saturating_add_unsigned(bytes) > self.ceiling {
+            Err(Limit::Memory)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Runs `work` that can be given up, stopping it with [`Limit::Allowance`] after `steps`.
     pub fn allowing<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
         let outer = self.allowance.get();
@@ -120,6 +130,6 @@ impl Budget {
         if interrupted() {
             return Err(Limit::Interrupt);
         }
-        if memory::in_use() > self.ceiling { Err(Limit::Memory) } else { Ok(()) }
+        self.afford(0)
     }
 }

@@ -231,11 +231,14 @@ impl<'t> Machine<'t> {
                     drop(env);
                     self.follow(target, value)?
                 }
-                Kind::Meta(index, args) => {
-                    instantiate(target, env.get(*index), args, env.is_written(), |arg| {
-                        self.delay(arg, &env)
-                    })
-                }
+                Kind::Meta(index, args) => instantiate(
+                    target,
+                    env.get(*index),
+                    args,
+                    env.is_written(),
+                    #[inline(always)]
+                    |arg| self.delay(arg, &env),
+                ),
                 Kind::Op(symbol, args) => match theory.behaviour(*symbol) {
                     Behaviour::Inert => {
                         target.set_form(self.construct(*symbol, args, &env));
@@ -248,8 +251,12 @@ impl<'t> Machine<'t> {
                         self.budget
                             .step()
                             .inspect_err(|_| resume(target, term.clone(), env.clone()))?;
-                        let env = Env::EMPTY
-                            .extend_by(args, env.is_written(), |arg| self.delay(arg, &env));
+                        let env = Env::EMPTY.extend_by(
+                            args,
+                            env.is_written(),
+                            #[inline(always)]
+                            |arg| self.delay(arg, &env),
+                        );
                         Some(Source { term: body.clone(), env })
                     }
                     Behaviour::Rewrites(automaton) => {

@@ -1,7 +1,7 @@
 //! Reading values back as terms.
 
 use super::eval::{Halt, Machine};
-use super::term::{Kind, Level, Term, Terms};
+use super::term::{Kind, Level, Symbol, Term};
 use super::value::{Form, Head, Source, Value, Values};
 use crate::base::{Name, Span};
 use smallvec::SmallVec;
@@ -19,6 +19,8 @@ enum Task {
     Read(Value, Level),
     /// Applies a head to this many finished terms.
     Apply(Head, u32, Level),
+    /// Applies a symbol to one finished term, this many times over.
+    Repeat(Symbol, usize),
     Bind(Box<SmallVec<[Name; 4]>>),
 }
 
@@ -62,13 +64,27 @@ impl Machine<'_> {
                     };
                     room =
                         room.saturating_sub(if args.len() == 1 { 1 } else { CHAIN_LINKS_PER_NODE });
-                    tasks.push(Task::Apply(*head, args.len() as u32, depth));
+                    match (*head, args.len(), tasks.last_mut()) {
+                        (Head::Op(symbol), 1, Some(Task::Repeat(outer, count)))
+                            if *outer == symbol =>
+                        {
+                            self.budget
+                                .afford(*count * Term::BYTES)
+                                .map_err(|limit| self.halt(limit))?;
+                            *count += 1;
+                        }
+                        (Head::Op(symbol), 1, _) => tasks.push(Task::Repeat(symbol, 1)),
+                        (head, count, _) => tasks.push(Task::Apply(head, count as u32, depth)),
+                    }
                     args.iter().rev().for_each(|arg| tasks.push(Task::Read(arg.clone(), depth)));
                 }
-                Task::Apply(Head::Op(symbol), 1, _) if let Some(only) = terms.pop() => {
-                    let mut args = Terms::new();
-                    args.push(only);
-                    terms.push(Term::new(Kind::Op(symbol, args), Span::NONE));
+                Task::Repeat(symbol, count) => {
+                    let mut term = terms.pop().unwrap_or_else(Term::elided);
+                    for _ in 0..count {
+                        self.budget.poll().map_err(|limit| self.halt(limit))?;
+                        term = Term::unary(symbol, term, Span::NONE);
+                    }
+                    terms.push(term);
                 }
                 Task::Apply(head, count, depth) => {
                     let start = terms.len() - count as usize;

@@ -86,6 +86,9 @@ impl Drop for Node {
 }
 
 impl Term {
+    /// The memory of one node, with its reference counts.
+    pub const BYTES: usize = size_of::<Node>() + 2 * size_of::<usize>();
+
     #[inline]
     pub fn new(kind: Kind, span: Span) -> Term {
         Term(Rc::new(Node { kind, span, cascade: Cascade::default() }))
@@ -106,6 +109,13 @@ impl Term {
 
     pub fn op(symbol: Symbol, args: impl IntoIterator<Item = Term>) -> Term {
         Term::new(Kind::Op(symbol, args.into_iter().collect()), Span::NONE)
+    }
+
+    #[inline]
+    pub fn unary(symbol: Symbol, arg: Term, span: Span) -> Term {
+        let mut args = Terms::new();
+        args.push(arg);
+        Term::new(Kind::Op(symbol, args), span)
     }
 
     pub fn hole(name: Name) -> Term {

@@ -173,7 +173,8 @@ impl Value {
 
     #[inline(always)]
     pub(super) fn set_source(&self, source: Source) {
-        self.0.source.set(Some(source));
+        // Every caller has just taken the old source, or the value is new.
+        std::mem::forget(self.0.source.replace(Some(source)));
     }
 
     /// Looks at the source, if the value still has one.

@@ -70,7 +70,12 @@ impl Variants {
 
 fn has_binders(term: &Term) -> bool {
     let mut pending = vec![term];
-    while let Some(term) = pending.pop() {
+    while let Some(mut term) = pending.pop() {
+        while let Kind::Op(_, args) = term.kind()
+            && let [only] = args.as_slice()
+        {
+            term = only;
+        }
         match term.kind() {
             Kind::Bind { .. } | Kind::Let { .. } => return true,
             Kind::Op(_, args) => args.iter().for_each(|arg| pending.push(arg)),

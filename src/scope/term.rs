@@ -160,8 +160,7 @@ impl<'a> Resolver<'a> {
             let count = digits.parse().ok().filter(|count| *count <= MAX_NUMERAL);
             let count: u32 = count.ok_or_else(|| Misuse::HugeNumeral.at(span))?;
             let zero = Term::op(rule.zero.unwrap_or(rule.symbol), []).at(span);
-            let successor = |n| Term::new(Kind::Op(rule.symbol, Terms::from_iter([n])), span);
-            return Ok((0..count).fold(zero, |n, _| successor(n)));
+            return Ok((0..count).fold(zero, |n, _| Term::unary(rule.symbol, n, span)));
         }
         if name.as_str().starts_with('?') {
             return Ok(Term::hole(self.fresh_hole(name)).at(span));

@@ -9,7 +9,7 @@ use super::fallout::Fallout;
 use super::files::Files;
 use super::workspace::{Origin, Workspace};
 use super::{Conditions, Output, query, repair};
-use crate::base::{Budget, Name, Span, deep};
+use crate::base::{Budget, Name, Span, deep, depth};
 use crate::desk::{Desk, Locals};
 use crate::kernel::{self, Declaration, Problem};
 use crate::proof::goals::Goals;
@@ -137,11 +137,12 @@ impl<'a> Run<'a> {
                     .shows_results
                     .then(|| query::normalise(&desk, &none, &term))
                     .transpose()?;
-                let normal = normal
-                    .filter(|normal| !self.fallout.taints(normal))
-                    .map(|normal| desk.printer.term(&[], &normal));
+                let shown = normal.as_ref().filter(|normal| !self.fallout.taints(normal));
+                let shown = shown.map(|normal| desk.printer.term(&[], normal));
+                // If this is the last command, a large result need never be freed.
+                depth::abandon(normal);
                 warning.into_iter().for_each(|warning| self.emit(source, warning));
-                if let Some(normal) = normal.filter(|_| self.held.is_none()) {
+                if let Some(normal) = shown.filter(|_| self.held.is_none()) {
                     self.output.result(self.workspace.scope(), source, command.span, &normal);
                 }
                 Ok(())
