@@ -280,7 +280,9 @@ impl<'t> Machine<'t> {
                     let pushed = self.substitute(parts, &env).map_err(|halt| halt.limit);
                     Some(pushed.inspect_err(|_| resume(target, term.clone(), env))?)
                 }
-                Kind::Bind { .. } | Kind::Elided => unreachable!("only whole terms are forced"),
+                Kind::Bind { .. } | Kind::Chain(..) | Kind::Elided => {
+                    unreachable!("only whole terms are forced")
+                }
             };
             let Some(next) = next else { return Ok(None) };
             source = next;

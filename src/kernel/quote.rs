@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 pub enum Reading {
     /// The normal form.
     Normal,
+    /// The normal form for printing, with each long chain of one symbol as one node.
+    Printed,
     /// With substitutions carried out and ascriptions dropped, but nothing rewritten or unfolded
     /// that had not been already.
     Written,
@@ -26,6 +28,8 @@ enum Task {
 
 /// A chain such as a numeral counts for little, since it often prints short.
 const CHAIN_LINKS_PER_NODE: usize = 10_000;
+
+const LONG_CHAIN: usize = 16;
 
 impl Machine<'_> {
     /// The term for a value whose variables are below `depth`.
@@ -56,7 +60,7 @@ impl Machine<'_> {
                 Task::Read(value, depth) => {
                     let written;
                     let Form { head, args } = match reading {
-                        Reading::Normal => self.force(&value)?,
+                        Reading::Normal | Reading::Printed => self.force(&value)?,
                         Reading::Written => {
                             written = self.as_written(&value)?;
                             &written
@@ -77,6 +81,10 @@ impl Machine<'_> {
                         (head, count, _) => tasks.push(Task::Apply(head, count as u32, depth)),
                     }
                     args.iter().rev().for_each(|arg| tasks.push(Task::Read(arg.clone(), depth)));
+                }
+                Task::Repeat(symbol, count @ LONG_CHAIN..) if reading == Reading::Printed => {
+                    let core = terms.pop().unwrap_or_else(Term::elided);
+                    terms.push(Term::new(Kind::Chain(symbol, count, core), Span::NONE));
                 }
                 Task::Repeat(symbol, count) => {
                     let mut term = terms.pop().unwrap_or_else(Term::elided);

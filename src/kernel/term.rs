@@ -75,6 +75,8 @@ pub enum Kind {
     Hole(Name),
     /// `t[x := u, ...]` as `[t, x, u, ...]`. Only matching under a binder builds it.
     Subst(Terms),
+    /// `o(o(...o(t)))` with this many `o`. Only a normal form that is to be printed has it.
+    Chain(Symbol, usize, Term),
     /// What was left out of a term that is too large to show.
     Elided,
 }
@@ -192,6 +194,7 @@ impl Term {
             Kind::Meta(_, args) | Kind::Op(_, args) | Kind::Subst(args) => {
                 args.iter().map(|arg| (arg, 0)).collect()
             }
+            Kind::Chain(_, _, core) => SmallVec::from_slice(&[(core, 0)]),
             Kind::Bind { body, .. } => SmallVec::from_slice(&[(body, 1)]),
             Kind::Let { value, body, .. } => SmallVec::from_slice(&[(value, 0), (body, 1)]),
             Kind::Ascribe { term, sort } => SmallVec::from_slice(&[(term, 0), (sort, 0)]),
@@ -241,6 +244,7 @@ impl Term {
             Kind::Meta(index, args) => Kind::Meta(*index, all(args)?),
             Kind::Op(symbol, args) => Kind::Op(*symbol, all(args)?),
             Kind::Subst(args) => Kind::Subst(all(args)?),
+            Kind::Chain(symbol, count, core) => Kind::Chain(*symbol, *count, change(core, 0)?),
             Kind::Bind { .. } => {
                 let (names, body) = self.unbind();
                 return Ok(Term::bind(&names, change(body, names.len() as u32)?));
@@ -294,6 +298,7 @@ impl PartialEq for Term {
             (Kind::Var(x), Kind::Var(y)) => x == y,
             (Kind::Meta(m, ts), Kind::Meta(n, us)) => m == n && ts.len() == us.len(),
             (Kind::Op(o, ts), Kind::Op(p, us)) => o == p && ts.len() == us.len(),
+            (Kind::Chain(o, m, _), Kind::Chain(p, n, _)) => o == p && m == n,
             (Kind::Hole(x), Kind::Hole(y)) => x == y,
             (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
         })

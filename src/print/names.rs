@@ -68,23 +68,6 @@ impl Variants {
     }
 }
 
-fn has_binders(term: &Term) -> bool {
-    let mut pending = vec![term];
-    while let Some(mut term) = pending.pop() {
-        while let Kind::Op(_, args) = term.kind()
-            && let [only] = args.as_slice()
-        {
-            term = only;
-        }
-        match term.kind() {
-            Kind::Bind { .. } | Kind::Let { .. } => return true,
-            Kind::Op(_, args) => args.iter().for_each(|arg| pending.push(arg)),
-            _ => pending.extend(term.children().iter().map(|(child, _)| child)),
-        }
-    }
-    false
-}
-
 /// Where something occurs, as positions in the order of reading.
 type Uses = Vec<u32>;
 
@@ -111,7 +94,10 @@ pub struct Renamer<'a> {
 
 impl Renamer<'_> {
     pub fn rename(printer: &Printer, locals: &[Name], term: &Term) -> Term {
-        if !has_binders(term) {
+        if !term
+            .subterms()
+            .any(|(term, _)| matches!(term.kind(), Kind::Bind { .. } | Kind::Let { .. }))
+        {
             return term.clone();
         }
         let variables = locals.iter().map(|_| Variable::default()).collect();

@@ -6,8 +6,8 @@
 use super::Printer;
 use super::layout::{Layout, MARKED, Printed};
 use super::names::Renamer;
-use crate::base::Name;
 use crate::base::text::{clip, visible};
+use crate::base::{Name, deep};
 use crate::kernel::{Index, Kind, Symbol, Term};
 use crate::syntax::Lexicon;
 use crate::syntax::notation::{APPLICATION, Associativity, Precedence, Rule, Shape};
@@ -47,7 +47,7 @@ enum Piece<'t> {
 impl Printer<'_> {
     /// Prints a term on a line that is already filled to `column`.
     pub fn print(&self, locals: &[Name], term: &Term, column: usize) -> Printed {
-        let term = Renamer::rename(self, locals, term);
+        let term = Renamer::rename(self, locals, &self.unchain(term));
         let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces: Vec::new() };
         let mut layout = Layout::default();
         writer.pieces.push(Piece::Term(&term, ANYWHERE));
@@ -77,6 +77,28 @@ impl Printer<'_> {
             }
         }
         layout.finish(column, self.width)
+    }
+
+    /// The term with its chains spelt out, where their symbol is written with a word of notation.
+    fn unchain(&self, term: &Term) -> Term {
+        let notation = self.scope.globals.notation();
+        let is_worded = |symbol: Symbol| {
+            self.notation_for(symbol).is_some_and(|rule| rule.shape != Shape::Numerals)
+                || notation.is_word(self.scope.name(symbol))
+        };
+        let is_worded_chain =
+            |term: &Term| matches!(term.kind(), Kind::Chain(symbol, ..) if is_worded(*symbol));
+        fn spell_out(term: &Term, is_due: &impl Fn(&Term) -> bool) -> Term {
+            let term = deep(|| term.map(|part, _| spell_out(part, is_due)));
+            match term.kind() {
+                Kind::Chain(symbol, links, core) if is_due(&term) => (0..*links)
+                    .fold(core.clone(), |inner, _| Term::unary(*symbol, inner, term.span())),
+                _ => term,
+            }
+        }
+        let is_needed =
+            !notation.rules.is_empty() && term.subterms().any(|(part, _)| is_worded_chain(part));
+        if is_needed { spell_out(term, &is_worded_chain) } else { term.clone() }
     }
 
     /// The notation for a symbol, unless a name in scope has taken its spelling.
@@ -115,7 +137,11 @@ impl<'a, 't> Writer<'a, 't> {
 
     /// Schedules `S(S(...))` in one go, as a numeral if it is one.
     fn chain(&mut self, term: &'t Term, place: Place) -> bool {
-        let Kind::Op(symbol, args) = term.kind() else { return false };
+        let (symbol, args, links) = match term.kind() {
+            Kind::Op(symbol, args) => (symbol, args.as_slice(), 1),
+            Kind::Chain(symbol, links, core) => (symbol, std::slice::from_ref(core), *links),
+            _ => return false,
+        };
         let mut numerals =
             self.printer.scope.globals.notation().rules.iter().filter(|_| self.printer.notation);
         if let Some(rule) = numerals.find(|rule| rule.zero == Some(*symbol)) {
@@ -127,7 +153,7 @@ impl<'a, 't> Writer<'a, 't> {
         if args.len() != 1 || !is_plain || self.needs_parentheses(term, place) {
             return false;
         }
-        let (mut count, mut rest) = (1, &args[0]);
+        let (mut count, mut rest) = (links, &args[0]);
         while let Kind::Op(next, args) = rest.kind()
             && next == symbol
             && args.len() == 1
@@ -246,7 +272,7 @@ impl<'a, 't> Writer<'a, 't> {
                 ]);
             }
             Kind::Hole(name) => self.add([Name(*name)]),
-            Kind::Subst(_) | Kind::Elided => self.add([Text("…")]),
+            Kind::Subst(_) | Kind::Chain(..) | Kind::Elided => self.add([Text("…")]),
         }
     }
 

@@ -49,7 +49,7 @@ impl Fallout {
     }
 
     pub fn taints(&self, term: &Term) -> bool {
-        let is_tainted = |(part, _): (&Term, _)| matches!(part.kind(), Kind::Op(symbol, _) if self.tainted.contains(symbol));
+        let is_tainted = |(part, _): (&Term, _)| matches!(part.kind(), Kind::Op(symbol, _) | Kind::Chain(symbol, ..) if self.tainted.contains(symbol));
         !self.tainted.is_empty() && term.subterms().any(is_tainted)
     }
 }

@@ -57,7 +57,7 @@ pub fn normalise(desk: &Desk, locals: &Locals, term: &Term) -> Result<Term, Faul
     desk.quote(
         desk.machine().delay(term, locals.context.env()),
         locals.context.depth(),
-        Reading::Normal,
+        Reading::Printed,
     )
 }
 

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use wait4::Wait4;
 use workloads::WORKLOADS;
 
-const RUNS: usize = 5;
+const RUNS: usize = 3;
 const PATIENCE: Duration = Duration::from_secs(20);
 
 /// A name, a command, and the extension of the file that it takes.
