@@ -2,7 +2,7 @@
 //!
 //! Terms, values and environment frames each fill one 64-byte *cell*, and evaluation frees and
 //! takes cells at the same rate. So a few freed cells are kept on a list for each thread; all else
-//! goes to mimalloc, and is counted on the way. `docs/performance.md` says what the list gains.
+//! goes to mimalloc, and is counted on the way.
 //!
 //! This is the one module with `unsafe` code. It is sound because:
 //!
