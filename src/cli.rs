@@ -91,6 +91,9 @@ pub fn main() -> ExitCode {
             "a theory to open, or `--resume`, is for the REPL and cannot go with a command";
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
     }
+    // Past a limit on file size, a write should fail as on a full disk, not end the process.
+    #[cfg(unix)]
+    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()));
     let mut console = Console::standard(arguments.color);
     let mut conditions = Conditions::new(Settings::default());
     (conditions.width, conditions.terminal) = (console.width, std::io::stdout().is_terminal());
