@@ -171,7 +171,7 @@ impl<'a> Run<'a> {
         {
             Ok(Ok(())) => return Ok(()),
             Ok(Err(error)) if error.is_halt() => error.into(),
-            Ok(Err(_)) => self.diagnose(written, &self.conditions.budget()),
+            Ok(Err(error)) => self.diagnose(written, error, &self.conditions.budget()),
             Err(error) => error.into(),
         };
         // The fault is worded before the name is given anything to stand for.
@@ -181,7 +181,12 @@ impl<'a> Run<'a> {
     }
 
     /// What is wrong with a declaration that the kernel has rejected.
-    fn diagnose(&mut self, written: &ast::Declaration, budget: &Budget) -> Fault {
+    fn diagnose(
+        &mut self,
+        written: &ast::Declaration,
+        unplaced: Box<kernel::Error>,
+        budget: &Budget,
+    ) -> Fault {
         let mut resolver = Resolver::new(self.workspace.scope(), budget);
         let declaration = match resolver.declaration(written) {
             Ok(declaration) => declaration,
@@ -216,7 +221,8 @@ impl<'a> Run<'a> {
                 diagnostic.into()
             }
             Err(error) => error.into(),
-            Ok(_) => unreachable!("places do not change a verdict"),
+            // Only while a critical pair is open can what has been computed change a verdict.
+            Ok(_) => unplaced.into(),
         }
     }
 
