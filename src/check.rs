@@ -43,7 +43,7 @@ fn check_file(
 ) -> Status {
     let (mut files, name) = (Files::default(), path.to_string_lossy());
     let source = match name.as_ref() {
-        "-" => read_text(std::io::stdin().lock())
+        "-" => read_text(std::io::stdin().lock(), 0)
             .map(|text| Rc::new(Source::new("<stdin>", None, text))),
         _ => files.read(&conditions.directory.join(path), &name),
     };

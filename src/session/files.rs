@@ -43,7 +43,8 @@ impl Files {
         if self.replaying {
             return Err(Unreadable::Missing);
         }
-        let text = read_text(std::fs::File::open(path)?)?;
+        let file = std::fs::File::open(path)?;
+        let text = read_text(&file, file.metadata()?.len())?;
         let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
         let source = Rc::new(Source::new(name, Some(canonical), text));
         self.snapshots.push(Snapshot { request: path.into(), source: source.clone() });
@@ -52,8 +53,8 @@ impl Files {
 }
 
 /// Reads to the end, unless that is too far or the first bytes already show that it is no text.
-pub fn read_text(mut reader: impl Read) -> Result<String, Unreadable> {
-    let mut bytes = Vec::new();
+pub fn read_text(mut reader: impl Read, expected: u64) -> Result<String, Unreadable> {
+    let mut bytes = Vec::with_capacity(expected.min(MAX_FILE_BYTES as u64) as usize + 1);
     reader.by_ref().take(4096).read_to_end(&mut bytes)?;
     if source::is_wide(&bytes) || !bytes.contains(&0) {
         reader.take((MAX_FILE_BYTES + 1 - bytes.len()) as u64).read_to_end(&mut bytes)?;
