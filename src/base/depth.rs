@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 use super::memory;
 
@@ -10,13 +10,31 @@ use super::memory;
 const RED_ZONE: usize = 256 << 10;
 const SEGMENT: usize = 16 << 20;
 
+thread_local! {
+    /// Where the current stack is known to have room: the lowest address, and the length above it.
+    static ROOMY: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
 /// Runs one level of a recursion over a user's term, on a new stack if this one is nearly full.
 #[inline(always)]
 pub fn deep<T>(work: impl FnOnce() -> T) -> T {
-    match stacker::remaining_stack() {
-        Some(room) if room >= RED_ZONE => work(),
-        _ => on_a_new_stack(work),
-    }
+    let (lowest, length) = ROOMY.get();
+    if here().wrapping_sub(lowest) < length || has_room() { work() } else { on_a_new_stack(work) }
+}
+
+/// An address in the current frame. Stacks grow downwards.
+#[inline(always)]
+fn here() -> usize {
+    let local = MaybeUninit::<u8>::uninit();
+    local.as_ptr().addr()
+}
+
+/// Asks the system, which is too slow to do at every level, and remembers the answer.
+#[cold]
+fn has_room() -> bool {
+    let length = stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE);
+    ROOMY.set((here().saturating_sub(length), length));
+    length > 0
 }
 
 #[cold]

@@ -45,7 +45,7 @@ pub fn tally(bytes: isize) {
 
 #[inline(always)]
 fn is_cell(layout: Layout) -> bool {
-    (CELL - 15..=CELL).contains(&layout.size()) && layout.align() <= align_of::<usize>()
+    (CELL / 2 + 1..=CELL).contains(&layout.size()) && layout.align() <= align_of::<usize>()
 }
 
 /// The bytes that a block of this layout really has.

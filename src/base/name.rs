@@ -29,29 +29,43 @@ thread_local! {
 }
 
 /// The bytes of a short text in one word, under a leading 1; zero for a longer text.
-#[inline]
+#[inline(always)]
 fn short_key(text: &str) -> u64 {
-    if text.len() < 8 { text.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)) } else { 0 }
+    let add = |key: u64, byte: &u8| key << 8 | u64::from(*byte);
+    match text.as_bytes() {
+        [only] => add(1, only),
+        bytes if bytes.len() < 8 => bytes.iter().fold(1, add),
+        _ => 0,
+    }
 }
 
 impl Name {
     /// `_`, by custom the name of a variable that is not used.
     pub const BLANK: Name = Name(0);
 
-    #[inline]
+    #[inline(always)]
     pub fn new(text: &str) -> Name {
         let key = short_key(text);
         let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
         match RECENT.with(|recent| recent[slot].get()) {
             (known, name) if known == key && key != 0 => name,
-            _ => {
-                let name = TABLE.with_borrow_mut(|table| {
-                    table.names.get(text).copied().unwrap_or_else(|| table.add(text))
-                });
-                RECENT.with(|recent| recent[slot].set((key, name)));
-                name
-            }
+            _ => Name::look_up(text, key, slot),
         }
+    }
+
+    #[inline(never)]
+    fn look_up(text: &str, key: u64, slot: usize) -> Name {
+        let name = TABLE.with_borrow_mut(|table| {
+            table.names.get(text).copied().unwrap_or_else(|| table.add(text))
+        });
+        RECENT.with(|recent| recent[slot].set((key, name)));
+        name
+    }
+
+    /// Names are numbered from 0, so a table of them can be a vector.
+    #[inline(always)]
+    pub fn number(self) -> usize {
+        self.0 as usize
     }
 
     pub fn as_str(self) -> &'static str {
@@ -72,7 +86,9 @@ impl Table {
         if name == next {
             self.spellings.push(spelling);
         }
-        self.names.insert(text, name);
+        if spelling != text {
+            self.names.insert(text, name);
+        }
         name
     }
 }

@@ -52,8 +52,8 @@ impl Observer for Recorder {
     fn observe(&mut self, _: &mut Machine, context: &Context, event: Event) -> Result<()> {
         let (parent, number) = (self.open.last().copied(), self.judgments.len());
         let premise = match event {
-            Event::Recovered(_, []) => return Ok(()),
-            Event::Recovered(symbol, values) => Premise::Match(symbol, values.to_vec()),
+            Event::Recovered(_, erased) if erased.is_empty() => return Ok(()),
+            Event::Recovered(symbol, erased) => Premise::Match(symbol, erased.values()),
             Event::Compare(left, right) => Premise::Conversion(left.clone(), right.clone()),
             Event::Enter(rule, term, mode) => {
                 let outer = parent.map_or(self.scope, |parent| self.judgments[parent].depth.get());

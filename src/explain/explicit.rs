@@ -23,8 +23,8 @@ impl Observer for Recovered {
         match (event, self.open.last()) {
             (Event::Enter(_, term, _), _) => self.open.push(term.address()),
             (Event::Leave(_), _) => _ = self.open.pop(),
-            (Event::Recovered(_, values @ [_, ..]), Some(term)) => {
-                _ = self.found.insert(*term, (context.clone(), values.to_vec()))
+            (Event::Recovered(_, erased), Some(term)) if !erased.is_empty() => {
+                _ = self.found.insert(*term, (context.clone(), erased.values()))
             }
             _ => {}
         }

@@ -1,170 +1,179 @@
 //! The equations of one symbol, compiled to a decision tree that falls back.
 //!
-//! The automaton works on *registers*: first the arguments of the redex, then the arguments of
-//! each operation that has been matched. Neighbouring equations that look at the same register
-//! share one switch. No equation is copied into several branches, so the automaton is no larger
-//! than its equations; falling back may look at a register again, but never evaluates it twice.
+//! Neighbouring equations that look at the same [`Place`] of a redex share one switch. No equation
+//! is copied into several branches, so the automaton is no larger than its equations; falling back
+//! may look at a place again, but never evaluates it twice.
 
 use std::rc::Rc;
 
 use super::pattern::operation;
 use super::term::{Index, Kind, Symbol, Term};
 use super::theory::Equation;
+use super::value::Value;
 use crate::base::deep;
 
 pub type StateId = u32;
-pub type Register = u32;
 
 pub struct Automaton {
     pub symbol: Symbol,
-    pub arity: usize,
     pub start: StateId,
     pub states: Vec<State>,
 }
 
 #[repr(u8)]
 pub enum State {
-    /// Forces a register. If its head has a case, its arguments become registers from `height` on.
+    /// Forces a place, and goes on by its head.
     Switch {
-        register: Register,
-        height: u32,
-        cases: Vec<(Symbol, StateId)>,
+        place: Place,
+        cases: Box<[(Symbol, StateId)]>,
         otherwise: StateId,
     },
-    /// The equation applies, and its metavariables are in these registers.
+    /// The equation applies.
     Fire {
         equation: Rc<Equation>,
-        captures: Vec<Register>,
-        shortcut: Shortcut,
+        right: RightSide,
     },
-    /// The left side looks under a binder, which is left to [`super::matching`].
-    UnderBinders {
+    /// The left side looks under a binder or far down, which is left to [`super::matching`].
+    Match {
         equation: Rc<Equation>,
         otherwise: StateId,
     },
     Stuck,
 }
 
-/// A right side that only passes metavariables on needs no environment: they stay in registers.
+/// A subterm of a redex: one of its arguments, then an argument of that, and so on.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Place {
+    argument: usize,
+    below: Box<[usize]>,
+}
+
+impl Place {
+    /// Each place is found from the top, which would make a deeper pattern slow.
+    const DEEPEST: usize = 16;
+
+    fn child(&self, position: usize) -> Place {
+        Place { argument: self.argument, below: [&self.below, &[position][..]].concat().into() }
+    }
+
+    /// The value here. Every place above must have been forced.
+    #[inline(always)]
+    pub fn find<'v>(&self, args: &'v [Value]) -> &'v Value {
+        self.below.iter().fold(&args[self.argument], |value, &position| &value.args()[position])
+    }
+}
+
+/// How to go on with a right side. One that only passes metavariables on needs no environment.
 #[repr(u8)]
-pub enum Shortcut {
-    None,
+pub enum RightSide {
+    /// `m`
+    Project(Place),
     /// `m{a, b}`, as in a β-rule.
-    Instantiate(Register, Vec<Register>),
-    /// `o(a, x. b{x})`, as in a loop. Swapping register `i` with the `i`th of these, in order,
-    /// puts the arguments in place.
-    Call(Symbol, Vec<Register>),
+    Instantiate(Place, Box<[Place]>),
+    /// `o(a, x. b{x})`, as in a loop.
+    Apply(Symbol, Box<[Place]>),
+    /// Any other, with the places of all the metavariables.
+    Evaluate(Box<[Place]>),
 }
 
-impl Shortcut {
-    fn of(right: &Term, captures: &[Register]) -> Shortcut {
-        let register = |Index(index): Index| captures.iter().rev().nth(index as usize).copied();
+impl RightSide {
+    fn of(right: &Term, captures: &[Place]) -> RightSide {
+        let place = |Index(index): Index| captures.iter().rev().nth(index as usize).cloned();
         let passed_on = |arg: &Term| match arg.kind() {
-            Kind::Var(index) | Kind::Bind { forwards: Some(index), .. } => register(*index),
+            Kind::Var(index) | Kind::Bind { forwards: Some(index), .. } => place(*index),
             _ => None,
         };
-        let all = |args: &[Term]| args.iter().map(passed_on).collect::<Option<Vec<_>>>();
-        let shortcut = match right.kind() {
+        let all = |args: &[Term]| args.iter().map(passed_on).collect::<Option<_>>();
+        let direct = match right.kind() {
+            Kind::Var(index) => place(*index).map(RightSide::Project),
             Kind::Meta(meta, args) => {
-                register(*meta).zip(all(args)).map(|(meta, args)| Shortcut::Instantiate(meta, args))
+                place(*meta).zip(all(args)).map(|(meta, args)| RightSide::Instantiate(meta, args))
             }
-            Kind::Op(symbol, args) if !args.is_empty() => {
-                all(args).and_then(swaps).map(|swaps| Shortcut::Call(*symbol, swaps))
-            }
+            Kind::Op(symbol, args) => all(args).map(|args| RightSide::Apply(*symbol, args)),
             _ => None,
         };
-        shortcut.unwrap_or(Shortcut::None)
+        direct.unwrap_or_else(|| RightSide::Evaluate(captures.into()))
     }
 }
 
-/// The swaps that bring these registers to the front, unless one of them is wanted twice.
-fn swaps(mut wanted: Vec<Register>) -> Option<Vec<Register>> {
-    for place in 0..wanted.len() {
-        let (from, later) = wanted[place..].split_first_mut()?;
-        if later.contains(from) {
-            return None;
-        }
-        later
-            .iter_mut()
-            .filter(|later| **later == place as Register)
-            .for_each(|moved| *moved = *from);
-    }
-    Some(wanted)
-}
-
-/// One left side as the tests that it makes, in order.
+/// One left side as switches see it.
+#[derive(Default)]
 struct Row {
-    equation: Rc<Equation>,
-    tests: Vec<Test>,
-    captures: Vec<Register>,
-    under_binders: bool,
-}
-
-struct Test {
-    register: Register,
-    height: u32,
-    symbol: Symbol,
+    /// The symbol that it wants at each place, in order of reading.
+    tests: Vec<(Place, Symbol)>,
+    /// The places of its metavariables.
+    captures: Vec<Place>,
 }
 
 impl Row {
-    fn new(equation: &Rc<Equation>, args: &[Term]) -> Row {
-        let (mut tests, mut captures, mut under_binders) = (Vec::new(), Vec::new(), false);
-        let mut height = args.len() as u32;
-        let mut pending: Vec<_> = args.iter().zip(0..height).rev().collect();
-        while let Some((pattern, register)) = pending.pop() {
-            let Some((symbol, args)) = operation(pattern) else {
-                captures.push(register);
-                continue;
-            };
-            under_binders |= matches!(pattern.kind(), Kind::Bind { .. });
-            tests.push(Test { register, height, symbol });
-            let registers = height..height + args.len() as u32;
-            height = registers.end;
-            pending.extend(args.iter().zip(registers).rev());
+    /// `None` if switches cannot match this left side.
+    fn of(left: &Term) -> Option<Row> {
+        let mut row = Row::default();
+        for (argument, pattern) in operation(left)?.1.iter().enumerate() {
+            row.add(pattern, Place { argument, below: Box::default() })?;
         }
-        Row { equation: equation.clone(), tests, captures, under_binders }
+        Some(row)
     }
 
-    /// The test that is next after `done` of them, if a switch can make it.
-    fn test(&self, done: usize) -> Option<&Test> {
-        self.tests.get(done).filter(|_| !self.under_binders)
+    fn add(&mut self, pattern: &Term, place: Place) -> Option<()> {
+        let Some((symbol, args)) = operation(pattern) else {
+            self.captures.push(place);
+            return Some(());
+        };
+        if matches!(pattern.kind(), Kind::Bind { .. }) || place.below.len() == Place::DEEPEST {
+            return None;
+        }
+        self.tests.push((place.clone(), symbol));
+        args.iter().enumerate().try_for_each(|(position, arg)| self.add(arg, place.child(position)))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Alternative<'a> {
+    equation: &'a Rc<Equation>,
+    row: Option<&'a Row>,
+}
+
+impl<'a> Alternative<'a> {
+    /// The test that is next after `done` of them.
+    fn test(self, done: usize) -> Option<&'a (Place, Symbol)> {
+        self.row?.tests.get(done)
     }
 }
 
 impl Automaton {
     pub fn compile(symbol: Symbol, equations: &[Rc<Equation>]) -> Automaton {
-        let mut automaton = Automaton { symbol, arity: 0, start: 0, states: vec![State::Stuck] };
-        let mut rows = Vec::new();
-        for equation in equations {
-            let args = operation(&equation.left).map_or(&[][..], |(_, args)| args);
-            automaton.arity = args.len();
-            rows.push(Row::new(equation, args));
-        }
-        automaton.start = automaton.alternatives(&Vec::from_iter(&rows), 0, 0);
+        const STUCK: StateId = 0;
+        let rows: Vec<_> = equations.iter().map(|equation| Row::of(&equation.left)).collect();
+        let alternative = |(equation, row)| Alternative { equation, row: Option::as_ref(row) };
+        let all: Vec<_> = equations.iter().zip(&rows).map(alternative).collect();
+        let mut automaton = Automaton { symbol, start: STUCK, states: vec![State::Stuck] };
+        automaton.start = automaton.choice(&all, 0, STUCK);
         automaton
     }
 
-    /// The state that tries rows which have passed the same `done` tests.
-    fn alternatives(&mut self, rows: &[&Row], done: usize, mut otherwise: StateId) -> StateId {
-        let register = |row: &Row| row.test(done).map(|test| test.register);
-        let groups = rows.chunk_by(|a, b| register(a).is_some() && register(a) == register(b));
-        for group in groups.rev() {
-            let (first, equation) = (group[0], group[0].equation.clone());
-            let state = match first.test(done) {
-                None if first.under_binders => State::UnderBinders { equation, otherwise },
-                None => {
-                    let shortcut = Shortcut::of(&equation.right, &first.captures);
-                    State::Fire { equation, captures: first.captures.clone(), shortcut }
+    /// The state that tries alternatives which have passed the same `done` tests.
+    fn choice(&mut self, all: &[Alternative], done: usize, mut otherwise: StateId) -> StateId {
+        let share_a_switch = |a: &Alternative, b: &Alternative| {
+            a.test(done).zip(b.test(done)).is_some_and(|((here, _), (there, _))| here == there)
+        };
+        for group in all.chunk_by(share_a_switch).rev() {
+            let equation = group[0].equation.clone();
+            let state = match (group[0].row, group[0].test(done)) {
+                (None, _) => State::Match { equation, otherwise },
+                (Some(row), None) => {
+                    State::Fire { right: RightSide::of(&equation.right, &row.captures), equation }
                 }
-                Some(&Test { register, height, .. }) => {
-                    let symbol = |row: &Row| row.tests[done].symbol;
+                (_, Some((place, _))) => {
+                    let wanted = |one: &Alternative| one.test(done).map(|(_, symbol)| *symbol);
                     let mut group = group.to_vec();
-                    group.sort_by_key(|row| symbol(row));
-                    let case = |rows: &[&Row]| {
-                        (symbol(rows[0]), deep(|| self.alternatives(rows, done + 1, otherwise)))
+                    group.sort_by_key(wanted);
+                    let case = |same: &[Alternative]| {
+                        Some((wanted(&same[0])?, deep(|| self.choice(same, done + 1, otherwise))))
                     };
-                    let cases = group.chunk_by(|a, b| symbol(a) == symbol(b)).map(case).collect();
-                    State::Switch { register, height, cases, otherwise }
+                    let cases =
+                        group.chunk_by(|a, b| wanted(a) == wanted(b)).filter_map(case).collect();
+                    State::Switch { place: place.clone(), cases, otherwise }
                 }
             };
             otherwise = self.states.len() as StateId;

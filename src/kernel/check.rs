@@ -12,12 +12,13 @@
 use std::rc::Rc;
 
 use super::context::{Context, Typing};
+use super::env::Env;
 use super::error::{Error, Problem, Result};
 use super::eval::Machine;
 use super::observe::{Event, Mode, Observer, Rule};
 use super::term::{Index, Kind, Premise, Symbol, Term};
 use super::theory::{Declaration, Equalities, Role, Theory};
-use super::value::{Env, Value};
+use super::value::Value;
 use crate::base::{Budget, Name, deep};
 
 /// Which theories and terms are admitted.
@@ -184,6 +185,7 @@ impl<'t, O: Observer> Checker<'t, O> {
         self.check_equalities(term, constructor, &env, expected)
     }
 
+    #[inline(always)]
     fn check_equalities(
         &mut self,
         term: &Term,
@@ -247,8 +249,15 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// `T ≺ T' ⇝ t`: the erased arguments of a symbol, if its pattern matches the sort.
+    #[inline(always)]
     fn recover(&mut self, symbol: Symbol, sort: &Value) -> Result<Option<Env>> {
         let Some(pattern) = self.machine.theory[symbol].pattern() else { return Ok(None) };
+        // The commonest pattern is a constant such as `Ty`, and the sort is its one shared value.
+        if matches!(pattern.kind(), Kind::Op(head, args) if args.is_empty() && self.machine.constant(*head).is(sort))
+        {
+            self.notify(Event::Recovered(symbol, &Env::EMPTY))?;
+            return Ok(Some(Env::EMPTY));
+        }
         let mut erased = self.machine.match_pattern(pattern, sort)?;
         if erased.is_none()
             && let Some(sort) =
@@ -258,10 +267,12 @@ impl<'t, O: Observer> Checker<'t, O> {
         }
         let Some(erased) = erased else { return Ok(None) };
         self.notify(Event::Recovered(symbol, &erased))?;
-        Ok(Some(Env::of(erased)))
+        Ok(Some(erased))
     }
 
     /// Checks the arguments of a symbol, all but the first `done`, which `env` already holds.
+    /// Returns `env` with their values, if the rule [reads them again](Declaration::reads_arguments_again).
+    #[inline(always)]
     fn check_rule(
         &mut self,
         term: &Term,
@@ -270,12 +281,17 @@ impl<'t, O: Observer> Checker<'t, O> {
         mut env: Env,
         done: usize,
     ) -> Result<Env> {
-        let premises = &self.machine.theory[symbol].arguments;
+        let rule = &self.machine.theory[symbol];
+        let premises = &rule.arguments;
         if premises.len() != args.len() {
             return Err(self.error(Problem::Malformed, term));
         }
-        for (position, (premise, arg)) in premises.iter().zip(args).enumerate().skip(done) {
-            env = self.check_argument(arg, premise, env).map_err(in_premise(symbol, position))?;
+        for position in done..args.len() {
+            let (arg, premise) = (&args[position], &premises[position]);
+            self.check_argument(arg, premise, &env).map_err(in_premise(symbol, position))?;
+            if position + 1 < args.len() || rule.reads_arguments_again() {
+                env.add(self.value(arg), true);
+            }
         }
         Ok(env)
     }
@@ -287,27 +303,29 @@ impl<'t, O: Observer> Checker<'t, O> {
         premises: &[Rc<Premise>],
         env: Env,
     ) -> Result<Env> {
-        args.iter()
-            .zip(premises)
-            .try_fold(env, |env, (arg, premise)| self.check_argument(arg, premise, env))
+        args.iter().zip(premises).try_fold(env, |env, (arg, premise)| {
+            self.check_argument(arg, premise, &env)?;
+            Ok(env.push(self.value(arg)))
+        })
     }
 
     /// ExtMSub: `Γ.Δ[v] ⊢ t ⇐ T[v]` for the argument `x. t` and the premise `m{Δ} : T`.
-    fn check_argument(&mut self, arg: &Term, premise: &Premise, env: Env) -> Result<Env> {
+    #[inline(always)]
+    fn check_argument(&mut self, arg: &Term, premise: &Premise, env: &Env) -> Result<()> {
         self.machine.budget.poll()?;
         if premise.binders.is_empty() {
-            deep(|| self.check(arg, &self.machine.delay(&premise.sort, &env)))?;
-            return Ok(env.push(self.value(arg)));
+            let sort = self.machine.build(&premise.sort, env);
+            return deep(|| self.check(arg, &sort));
         }
         let (names, body) = arg.unbind();
         if names.len() != premise.binders.len() {
             return Err(self.error(Problem::Malformed, arg));
         }
         let outer = self.context.mark();
-        let sort = self.context.enter(&self.machine, premise, &names, &env);
-        let checked = deep(|| self.check(body, &{ sort }));
+        let sort = self.context.enter(&self.machine, premise, &names, env);
+        let checked = deep(|| self.check(body, &sort));
         self.context.rewind(outer);
-        checked.map(|()| env.push(self.value(arg)))
+        checked
     }
 
     /// Works under `let name := value`. The variable is transparent: it *is* the value.
@@ -334,12 +352,16 @@ impl<'t, O: Observer> Checker<'t, O> {
     /// The value of a term of the current context.
     #[inline]
     pub fn value(&self, term: &Term) -> Value {
-        self.machine.delay(term, self.context.env())
+        match term.kind() {
+            Kind::Var(index) => self.context.lookup(*index).value.clone(),
+            _ => self.machine.delay(term, self.context.env()),
+        }
     }
 
+    #[inline(always)]
     fn conclusion(&mut self, term: &Term, rule: &Declaration, env: &Env) -> Result<Value> {
         match &rule.sort {
-            Some(sort) => Ok(self.machine.delay(sort, env)),
+            Some(sort) => Ok(self.machine.build(sort, env)),
             None => Err(self.error(Problem::Malformed, term)),
         }
     }

@@ -2,8 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::env::Env;
 use super::term::{Symbol, Term};
-use super::value::{Env, Value};
+use super::value::Value;
 use crate::base::depth;
 
 #[derive(Default)]

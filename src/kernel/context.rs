@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use super::env::Env;
 use super::eval::{Halt, Machine};
 use super::quote::{Reading, variables};
 use super::term::{Index, Level, Premise};
-use super::value::{Env, Head, Value};
+use super::value::{Head, Value};
 use crate::base::Name;
 
 #[derive(Clone)]
@@ -18,6 +19,7 @@ pub struct Context {
 pub struct Local {
     pub name: Name,
     pub typing: Typing,
+    pub value: Value,
 }
 
 #[derive(Clone)]
@@ -69,8 +71,8 @@ impl Context {
 
     #[inline]
     pub fn define(&mut self, name: Name, typing: Typing, value: Value) {
-        self.locals.push(Local { name, typing });
-        self.env = self.env.with(value);
+        self.locals.push(Local { name, typing, value: value.clone() });
+        self.env.add(value, true);
     }
 
     /// `Γ, x : T`. Returns `x`.
@@ -102,9 +104,10 @@ impl Context {
     ) -> Value {
         let mut env = env.clone();
         for (name, (_, sort)) in names.iter().zip(&premise.binders) {
-            env = env.with(self.bind(*name, machine.delay(sort, &env)));
+            let variable = self.bind(*name, machine.build(sort, &env));
+            env.add(variable, true);
         }
-        machine.delay(&premise.sort, &env)
+        machine.build(&premise.sort, &env)
     }
 
     #[inline]
@@ -125,7 +128,7 @@ impl Context {
             self.locals.iter().enumerate().filter(|(_, l)| !matches!(l.typing, Typing::Untyped));
         let omitted = typed.clone().count().saturating_sub(most);
         let mut entries = Vec::new();
-        for (level, Local { name, typing }) in typed.skip(omitted) {
+        for (level, Local { name, typing, .. }) in typed.skip(omitted) {
             let premise = match typing {
                 Typing::Metavariable(premise, env) => {
                     machine.quote_premise(premise, env, depth, size)?

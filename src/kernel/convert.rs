@@ -29,11 +29,30 @@ enum Task {
 /// Comparisons that are too small to be worth remembering anything.
 const WARM_UP: u64 = 256;
 
+/// How many levels of two values are looked at before anything is set up to compare them.
+const GLANCE: u32 = 3;
+
 impl Machine<'_> {
     /// Whether two values, whose variables are below `depth`, have a reduct in common.
     #[inline]
     pub fn convertible(&mut self, left: &Value, right: &Value, depth: Level) -> Result<bool, Halt> {
-        Ok(left.is(right) || self.difference(left.clone(), right.clone(), depth)?.is_none())
+        Ok(self.look_alike(left, right, GLANCE)
+            || self.difference(left.clone(), right.clone(), depth)?.is_none())
+    }
+
+    /// Whether two values are the same few constructors over the very same values, as most sorts
+    /// that the checker compares are. It rewrites nothing, so `false` says nothing.
+    #[inline(always)]
+    fn look_alike(&self, left: &Value, right: &Value, levels: u32) -> bool {
+        left.is(right) || levels > 0 && self.parts_look_alike(left, right, levels - 1)
+    }
+
+    fn parts_look_alike(&self, left: &Value, right: &Value, levels: u32) -> bool {
+        let (Some(one), Some(other)) = (self.glance(left), self.glance(right)) else {
+            return false;
+        };
+        alike(one, other)
+            && one.args.iter().zip(&other.args).all(|(t, u)| self.look_alike(t, u, levels))
     }
 
     pub fn difference(
@@ -42,12 +61,12 @@ impl Machine<'_> {
         right: Value,
         scope: Level,
     ) -> Result<Option<Difference>, Halt> {
-        let mut tasks = SmallVec::<[Task; 8]>::new();
-        tasks.push(Task::Compare { left, right, depth: scope, last: true });
+        let mut next = Some(Task::Compare { left, right, depth: scope, last: true });
+        let mut tasks = Vec::new();
         let mut equal = FxHashMap::default();
         let mut binders = Vec::new();
         let mut compared = 0;
-        while let Some(task) = tasks.pop() {
+        while let Some(task) = next.take().or_else(|| tasks.pop()) {
             let (mut left, mut right, mut depth, last) = match task {
                 Task::Compare { left, right, depth, last } => (left, right, depth, last),
                 Task::Remember(left, right) => {
@@ -78,33 +97,37 @@ impl Machine<'_> {
                     tasks.push(Task::Remember(left.clone(), right.clone()));
                 }
             }
-            if self.guess(&left, &right, depth)? {
+            let folded =
+                |value: &Value| value.inspect(|source| self.is_folded(source)) == Some(true);
+            if folded(&left)
+                && folded(&right)
+                && self.credit > 0
+                && self.guess(&left, &right, depth)?
+            {
                 continue;
             }
             let (one, other) = (self.force(&left)?, self.force(&right)?);
             if !alike(one, other) {
                 return Ok(Some(Difference { binders, left, right }));
             }
-            let pairs = one.args.iter().zip(&other.args).rev().filter(|(t, u)| !t.is(u));
-            for (position, (t, u)) in pairs.enumerate() {
-                tasks.push(Task::Compare {
+            for (t, u) in one.args.iter().zip(&other.args).rev().filter(|(t, u)| !t.is(u)) {
+                let task = Task::Compare {
                     left: t.clone(),
                     right: u.clone(),
                     depth,
-                    last: position == 0,
-                });
+                    last: next.is_none(),
+                };
+                if let Some(later) = next.replace(task) {
+                    tasks.push(later);
+                }
             }
         }
         Ok(None)
     }
 
     /// Whether two redexes can be seen to be equal without reducing them.
-    #[inline]
+    #[inline(never)]
     fn guess(&mut self, left: &Value, right: &Value, depth: Level) -> Result<bool, Halt> {
-        let folded = |value: &Value| value.inspect(|source| self.is_folded(source)) == Some(true);
-        if self.credit == 0 || !folded(left) || !folded(right) {
-            return Ok(false);
-        }
         let (one, other) = (self.as_written(left)?, self.as_written(right)?);
         let inert = matches!(one.head, super::Head::Op(symbol) if self.theory.is_inert(symbol));
         if inert || !alike(&one, &other) {

@@ -3,75 +3,91 @@
 //! To match under a binder, the closure is opened on fresh variables. What a metavariable finds
 //! there is closed over them again by an explicit substitution, which is carried out lazily.
 
+use super::env::Env;
 use super::eval::{Halt, Machine};
 use super::pattern::operation;
 use super::term::{Index, Kind, Symbol, Term};
-use super::value::{Env, Head, Source, Value};
+use super::value::{Head, Source, Value};
 use crate::base::{Name, Span, deep};
-use smallvec::SmallVec;
 
-/// The values of the metavariables of a pattern, in order.
-pub type Matched = SmallVec<[Value; 4]>;
+/// A match under way.
+#[derive(Default)]
+struct Matching {
+    /// The fresh variables of the binders that have been passed.
+    opened: Vec<(Name, Value)>,
+    /// The values of the metavariables so far, and whether that environment is a written one.
+    found: Env,
+    written: bool,
+}
 
 impl Machine<'_> {
-    pub fn match_pattern(
-        &mut self,
-        pattern: &Term,
-        value: &Value,
-    ) -> Result<Option<Matched>, Halt> {
-        let mut found = Matched::new();
-        Ok(self.matches(pattern, value, &mut Vec::new(), &mut found)?.then_some(found))
+    /// The values of the metavariables of a pattern, if it matches.
+    #[inline]
+    pub fn match_pattern(&mut self, pattern: &Term, value: &Value) -> Result<Option<Env>, Halt> {
+        let mut matching = Matching { written: true, ..Matching::default() };
+        Ok(self.matches(pattern, value, &mut matching)?.then_some(matching.found))
     }
 
-    /// Matches a left side against a redex that has the same head and these arguments.
+    /// Matches a left side against a redex that has the same head and these arguments. Returns the
+    /// environment of the right side.
+    #[inline(never)]
     pub(super) fn match_arguments(
         &mut self,
         left: &Term,
         args: &[Value],
-    ) -> Result<Option<Matched>, Halt> {
+    ) -> Result<Option<Env>, Halt> {
         self.step()?;
         let patterns = operation(left).map_or(&[][..], |(_, patterns)| patterns);
-        let mut found = Matched::new();
-        Ok(self.all_match(patterns, args, &mut Vec::new(), &mut found)?.then_some(found))
+        let mut matching = Matching::default();
+        Ok(self.all_match(patterns, args, &mut matching)?.then_some(matching.found))
     }
 
-    /// `opened` holds the fresh variables of the binders that have been passed.
     #[inline(always)]
     fn matches(
         &mut self,
         pattern: &Term,
         value: &Value,
-        opened: &mut Vec<(Name, Value)>,
-        found: &mut Matched,
+        matching: &mut Matching,
     ) -> Result<bool, Halt> {
-        let Some((symbol, patterns)) = operation(pattern) else {
-            found.push(if opened.is_empty() { value.clone() } else { close(value, opened) });
+        let Some(operation) = operation(pattern) else {
+            let Matching { opened, found, written } = matching;
+            found.add(
+                if opened.is_empty() { value.clone() } else { close(value, opened) },
+                *written,
+            );
             return Ok(true);
         };
-        deep(|| self.matches_operation((pattern, symbol, patterns), value, opened, found))
+        match pattern.kind() {
+            Kind::Bind { .. } => self.matches_under_binders(operation, value, matching),
+            _ => deep(move || self.matches_operation(operation, value, matching)),
+        }
     }
 
+    #[inline(never)]
     fn matches_operation(
         &mut self,
-        (pattern, symbol, patterns): (&Term, Symbol, &[Term]),
+        (symbol, patterns): (Symbol, &[Term]),
         value: &Value,
-        opened: &mut Vec<(Name, Value)>,
-        found: &mut Matched,
+        matching: &mut Matching,
     ) -> Result<bool, Halt> {
-        let outer = opened.len();
-        let body;
-        let value = if let Kind::Bind { .. } = pattern.kind() {
-            let fresh = |name| (name, Value::variable(Head::fresh()));
-            opened.extend(value.binders().into_iter().map(fresh));
-            body = self.open_in(value, opened[outer..].iter().map(|(_, x)| x.clone()), false);
-            &body
-        } else {
-            value
-        };
-        let form = self.force(value)?;
-        let matches =
-            form.head == Head::Op(symbol) && self.all_match(patterns, &form.args, opened, found)?;
-        opened.truncate(outer);
+        let form = self.glance(value).map_or_else(|| self.force(value), Ok)?;
+        Ok(form.head == Head::Op(symbol) && self.all_match(patterns, &form.args, matching)?)
+    }
+
+    #[cold]
+    fn matches_under_binders(
+        &mut self,
+        operation: (Symbol, &[Term]),
+        closure: &Value,
+        matching: &mut Matching,
+    ) -> Result<bool, Halt> {
+        let outer = matching.opened.len();
+        let fresh = |name| (name, Value::variable(Head::fresh()));
+        matching.opened.extend(closure.binders().into_iter().map(fresh));
+        let variables = matching.opened[outer..].iter().map(|(_, x)| x.clone());
+        let body = self.open_in(closure, variables, false);
+        let matches = deep(|| self.matches_operation(operation, &body, matching))?;
+        matching.opened.truncate(outer);
         Ok(matches)
     }
 
@@ -80,11 +96,10 @@ impl Machine<'_> {
         &mut self,
         patterns: &[Term],
         values: &[Value],
-        opened: &mut Vec<(Name, Value)>,
-        found: &mut Matched,
+        matching: &mut Matching,
     ) -> Result<bool, Halt> {
         for (pattern, value) in patterns.iter().zip(values) {
-            if !self.matches(pattern, value, opened, found)? {
+            if !self.matches(pattern, value, matching)? {
                 return Ok(false);
             }
         }
@@ -100,7 +115,7 @@ impl Machine<'_> {
         let pairs: Vec<Value> = parts[1..].iter().map(|part| self.delay(part, env)).collect();
         let replaces = |pair: &&[Value]| pair[0].form().is_some_and(|x| x.head == form.head);
         if let Some(pair) = pairs.chunks(2).find(replaces) {
-            return Ok(Source { term: Term::var(Index(0)), env: plain([pair[1].clone()]) });
+            return Ok(Source::of(pair[1].clone()));
         }
         let args = form.args.iter().map(|arg| {
             let binders = arg.binders();
@@ -122,6 +137,7 @@ impl Machine<'_> {
 }
 
 /// `x' y. value{y}[x := x']`: the closure that takes the opened variables `x`, then its own `y`.
+#[cold]
 fn close(value: &Value, opened: &[(Name, Value)]) -> Value {
     let own = value.binders();
     let (count, bound) = (opened.len(), opened.len() + own.len());

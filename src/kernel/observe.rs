@@ -2,12 +2,13 @@
 
 use super::context::Context;
 use super::convert::alike;
+use super::env::Env;
 use super::error::Result;
 use super::eval::Machine;
 use super::pattern::operation;
 use super::quote::variables;
 use super::term::{Level, Symbol, Term};
-use super::value::{Env, Head, Value};
+use super::value::{Head, Value};
 use crate::base::deep;
 
 /// The bidirectional rules, by the paper's names. `Def` and `Let` are for definitions.
@@ -37,7 +38,7 @@ pub enum Event<'a> {
     /// A judgment is attempted.
     Enter(Rule, &'a Term, Mode<'a>),
     /// Matching found the erased arguments of a symbol.
-    Recovered(Symbol, &'a [Value]),
+    Recovered(Symbol, &'a Env),
     /// Two values are about to be compared.
     Compare(&'a Value, &'a Value),
     /// The innermost judgment holds, with this sort if it was inferred.

@@ -4,12 +4,12 @@
 //! side matched, and read back as written.
 
 use super::context::Context;
+use super::env::Env;
 use super::eval::{Halt, Machine};
 use super::pattern::operation;
 use super::quote::Reading;
 use super::term::{Kind, Term};
 use super::theory::Equation;
-use super::value::Env;
 use crate::base::{Name, deep};
 
 /// The way to a subterm: which argument to take at each operation or metavariable.

@@ -44,6 +44,12 @@ impl Index {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(pub(super) u32);
 
+impl Symbol {
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
+}
+
 pub type Terms = SmallVec<[Term; 3]>;
 
 #[derive(Clone)]
@@ -159,6 +165,12 @@ impl Term {
 
     pub fn at(&self, span: Span) -> Term {
         Term::new(self.kind().clone(), span)
+    }
+
+    /// Whether the two are one node.
+    #[inline(always)]
+    pub fn is(&self, other: &Term) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
     }
 
     /// Identifies the node, for as long as it lives.

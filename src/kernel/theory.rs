@@ -74,6 +74,17 @@ impl Declaration {
         matches!(self.role, Role::Destructor)
     }
 
+    /// Whether anything after its premises needs the values of its arguments. A sort rule has no
+    /// conclusion, and a constructor's is the pattern that has been matched before them.
+    #[inline(always)]
+    pub fn reads_arguments_again(&self) -> bool {
+        match &self.role {
+            Role::Sort => false,
+            Role::Constructor { equalities, .. } => !equalities.is_empty(),
+            Role::Destructor | Role::Definition { .. } | Role::Assumption => true,
+        }
+    }
+
     /// Whether it is a constructor whose sort follows from its arguments.
     pub fn is_inferable_constructor(&self) -> bool {
         matches!(self.role, Role::Constructor { indices, .. } if indices == self.erased.len())

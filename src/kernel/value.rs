@@ -4,16 +4,17 @@
 //! [`Form`] beside the source. A value whose source binds variables is a closure; it is opened,
 //! never forced.
 //!
-//! An environment is *written* if the checker built it, and not if an equation did. A redex in a
-//! written environment keeps its source for good, so that messages show what the user wrote and
-//! conversion can compare `fact 20` with `fact 20` without computing. All other sources are let
-//! go as soon as they are entered, because they hold memory.
+//! A redex in an environment that the checker built keeps its source for good, so that messages
+//! show what the user wrote and conversion can compare `fact 20` with `fact 20` without computing.
+//! All other sources are let go as soon as they are entered, because they hold memory.
 
 use std::cell::{Cell, OnceCell};
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::env::Env;
 use super::term::{Index, Kind, Level, Symbol, Term};
 use crate::base::Name;
 use crate::base::depth::Cascade;
@@ -23,7 +24,7 @@ pub enum Values {
     Zero,
     One([Value; 1]),
     Two([Value; 2]),
-    Many(Box<[Value]>),
+    Many(Rc<[Value]>),
 }
 
 impl Values {
@@ -33,8 +34,40 @@ impl Values {
             [] => Values::Zero,
             [only] => Values::One([value(only)]),
             [first, second] => Values::Two([value(first), value(second)]),
-            _ => Values::Many(items.iter().map(value).collect()),
+            _ => Values::Many(many(items, value)),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn take(&mut self) -> Values {
+        std::mem::replace(self, Values::Zero)
+    }
+
+    /// Fills a place that has been emptied, which saves looking for something to drop.
+    #[inline(always)]
+    pub(super) fn put(&mut self, values: Values) {
+        debug_assert!(self.is_empty());
+        std::mem::forget(std::mem::replace(self, values));
+    }
+
+    /// Drops the values in line, which the compiler would not.
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        match self.take() {
+            Values::Zero => {}
+            Values::One([only]) => drop(only),
+            Values::Two([first, second]) => drop((first, second)),
+            Values::Many(values) => drop(values),
+        }
+    }
+}
+
+#[inline(never)]
+fn many<T>(items: &[T], value: impl Fn(&T) -> Value) -> Rc<[Value]> {
+    match items {
+        [a, b, c] => Rc::new([value(a), value(b), value(c)]),
+        [a, b, c, d] => Rc::new([value(a), value(b), value(c), value(d)]),
+        _ => items.iter().map(value).collect(),
     }
 }
 
@@ -78,7 +111,8 @@ pub struct Value(Rc<Node>);
 
 #[derive(Default)]
 struct Node {
-    form: OnceCell<Form>,
+    /// Dropped by hand, since the compiler would also look for one to drop when it is set.
+    form: OnceCell<ManuallyDrop<Form>>,
     source: Cell<Option<Source>>,
     cascade: Cascade,
 }
@@ -87,6 +121,25 @@ struct Node {
 pub struct Source {
     pub term: Term,
     pub env: Env,
+}
+
+impl Source {
+    /// A source that stands for another value.
+    pub(super) fn of(value: Value) -> Source {
+        Source { term: Term::var(Index(0)), env: Env::EMPTY.extend([value], false) }
+    }
+
+    /// `symbol(args)`
+    pub(super) fn applying(symbol: Symbol, args: &[Value]) -> Source {
+        let term = Term::op(symbol, Term::variables(args.len()));
+        Source { term, env: Env::EMPTY.extend_by(args, false, Value::clone) }
+    }
+
+    /// The body of a closure, in an environment that still lacks the bound variables.
+    #[inline(always)]
+    pub(super) fn body(&self) -> Source {
+        Source { term: self.term.body().clone(), env: self.env.clone() }
+    }
 }
 
 /// A head that no equation rewrites, and its arguments.
@@ -116,9 +169,12 @@ impl Head {
 }
 
 impl Drop for Node {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        self.cascade.descend(|| (self.form.take(), self.source.take()));
+        let mut args =
+            self.form.take().map_or(Values::Zero, |form| ManuallyDrop::into_inner(form).args);
+        self.cascade.descend(|| (args.take(), self.source.take()));
+        args.clear();
     }
 }
 
@@ -157,13 +213,21 @@ impl Value {
     /// The head normal form, if it has been computed.
     #[inline(always)]
     pub fn form(&self) -> Option<&Form> {
-        self.0.form.get()
+        self.0.form.get().map(|form| &**form)
+    }
+
+    /// The arguments of the head normal form; none if it has not been computed.
+    #[inline(always)]
+    pub(super) fn args(&self) -> &[Value] {
+        self.form().map_or(&[], |form| &form.args)
     }
 
     #[inline(always)]
     pub(super) fn set_form(&self, form: Form) {
         // A value that was forced while it was being forced has the same form both times.
-        let _ = self.0.form.set(form);
+        if let Err(again) = self.0.form.set(ManuallyDrop::new(form)) {
+            ManuallyDrop::into_inner(again).args.clear();
+        }
     }
 
     #[inline(always)]
@@ -212,121 +276,5 @@ impl Value {
     /// Identifies the value, for as long as it lives.
     pub fn address(&self) -> usize {
         Rc::as_ptr(&self.0) as usize
-    }
-}
-
-/// The values of the variables in scope: a shared list of short frames, innermost first.
-#[derive(Clone, Default)]
-pub struct Env(Option<Rc<Frame>>);
-
-/// Fills a cache line, and holds the variables of most equations.
-const FRAME_SLOTS: usize = 4;
-
-#[derive(Default)]
-struct Frame {
-    slots: [Option<Value>; FRAME_SLOTS],
-    len: u32,
-    written: bool,
-    outer: Env,
-    cascade: Cascade,
-}
-
-impl Drop for Frame {
-    #[inline]
-    fn drop(&mut self) {
-        self.cascade.descend(|| self.outer.0.take());
-    }
-}
-
-impl Env {
-    pub const EMPTY: Env = Env(None);
-
-    /// A written environment with one more variable.
-    #[inline]
-    pub fn with(&self, value: Value) -> Env {
-        self.clone().extend([value], true)
-    }
-
-    /// Like [`Env::with`], but in place if nothing else refers to the innermost frame.
-    #[inline(always)]
-    pub fn push(mut self, value: Value) -> Env {
-        if let Some(frame) = self.0.as_mut().and_then(Rc::get_mut).filter(|frame| frame.written)
-            && let Some(slot) = frame.slots.get_mut(frame.len as usize)
-        {
-            *slot = Some(value);
-            frame.len += 1;
-            return self;
-        }
-        self.extend([value], true)
-    }
-
-    /// A written environment of these values, outermost first.
-    pub fn of(values: impl IntoIterator<Item = Value>) -> Env {
-        Env::EMPTY.extend(values, true)
-    }
-
-    #[inline(always)]
-    pub(super) fn extend(mut self, values: impl IntoIterator<Item = Value>, written: bool) -> Env {
-        let mut values = values.into_iter();
-        while let Some(first) = values.next() {
-            let mut shared = Rc::<Frame>::default();
-            if let Some(frame) = Rc::get_mut(&mut shared) {
-                (frame.slots[0], frame.len, frame.written, frame.outer) =
-                    (Some(first), 1, written, self);
-                for (slot, value) in frame.slots[1..].iter_mut().zip(&mut values) {
-                    *slot = Some(value);
-                    frame.len += 1;
-                }
-            }
-            self = Env(Some(shared));
-        }
-        self
-    }
-
-    /// Like [`Env::extend`] over `items.map(value)`, but quicker when they fit in one frame.
-    #[inline(always)]
-    pub(super) fn extend_by<T>(
-        self,
-        items: &[T],
-        written: bool,
-        value: impl Fn(&T) -> Value,
-    ) -> Env {
-        if items.is_empty() || items.len() > FRAME_SLOTS {
-            return self.extend_slowly(items.iter().map(value).collect(), written);
-        }
-        let mut shared = Rc::<Frame>::default();
-        if let Some(frame) = Rc::get_mut(&mut shared) {
-            (frame.len, frame.written, frame.outer) = (items.len() as u32, written, self);
-            for (slot, item) in frame.slots.iter_mut().zip(items) {
-                // The slot is empty, which saves looking for something to drop.
-                std::mem::forget(slot.replace(value(item)));
-            }
-        }
-        Env(Some(shared))
-    }
-
-    #[inline(never)]
-    fn extend_slowly(self, values: Vec<Value>, written: bool) -> Env {
-        self.extend(values, written)
-    }
-
-    #[inline(always)]
-    pub(super) fn is_written(&self) -> bool {
-        self.0.as_ref().is_none_or(|frame| frame.written)
-    }
-
-    #[inline(always)]
-    pub fn get(&self, Index(mut index): Index) -> &Value {
-        let mut env = self;
-        while let Some(frame) = &env.0 {
-            if index < frame.len
-                && let Some(value) = &frame.slots[(frame.len - 1 - index) as usize % FRAME_SLOTS]
-            {
-                return value;
-            }
-            index -= frame.len;
-            env = &frame.outer;
-        }
-        unreachable!("terms are well scoped")
     }
 }

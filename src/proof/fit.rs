@@ -75,8 +75,8 @@ impl Link {
                 let Some(erased) = machine.match_pattern(pattern, &principal.sort)? else {
                     return Ok(None);
                 };
-                let env = Env::of(erased.iter().chain([&principal.value]).cloned());
-                link(env, erased.into_vec(), rule.arguments[1..].to_vec(), Ok(result))
+                let env = erased.with(principal.value.clone());
+                link(env, erased.values(), rule.arguments[1..].to_vec(), Ok(result))
             }
         }
     }

@@ -150,9 +150,7 @@ impl<'a> Search<'a> {
         for &constructor in &self.constructors {
             if let Some(pattern) = self.machine.theory[constructor].pattern() {
                 found.extend(
-                    self.machine
-                        .match_pattern(pattern, goal)?
-                        .map(|erased| (constructor, Env::of(erased))),
+                    self.machine.match_pattern(pattern, goal)?.map(|erased| (constructor, erased)),
                 );
             }
         }

@@ -258,7 +258,7 @@ impl<'a> Tactics<'a> {
         Ok(found)
     }
 
-    pub fn elim(&self, expr: &Expr, given: &[Name]) -> Result<Proposal, Fault> {
+    pub fn elim(&self, expr: Expr, given: &[Name]) -> Result<Proposal, Fault> {
         let scrutinee = self.scrutinee(self.desk.resolver(&self.shown.locals).term(expr)?)?;
         let mut refusals = Vec::new();
         let mut found = self.eliminations(&scrutinee, given, &mut refusals)?;

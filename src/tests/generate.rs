@@ -147,7 +147,7 @@ impl<'a> Typed<'a> {
                     Some((term, machine.match_pattern(pattern, &sort).ok()??))
                 };
                 let (principal, erased) = candidates.into_iter().find_map(fits)?;
-                let env = Env::of(erased).with(self.checker.value(&principal));
+                let env = erased.with(self.checker.value(&principal));
                 Some(Term::op(
                     symbol,
                     [principal].into_iter().chain(self.arguments(
@@ -190,10 +190,7 @@ impl<'a> Typed<'a> {
             .find_map(fits)
             .filter(|_| depth > 0 && (known.is_empty() || self.rng.bool()));
         let built = construction.and_then(|(symbol, erased)| {
-            Some(Term::op(
-                symbol,
-                self.arguments(&theory[symbol].arguments, Env::of(erased), depth - 1)?,
-            ))
+            Some(Term::op(symbol, self.arguments(&theory[symbol].arguments, erased, depth - 1)?))
         });
         let last = known.len().min(if self.rng.bool() { 2 } else { usize::MAX });
         built.or_else(|| self.rng.choice(&known[..last]).map(|(term, _)| term.clone()))
