@@ -67,7 +67,7 @@ impl<'a> Desk<'a> {
         if !skip(&text[end..]).is_empty() {
             return Err(parser.error_at(end, Expected::Thing("the end of the term")).into());
         }
-        Ok(resolver.term(&expr)?)
+        Ok(resolver.term(expr)?)
     }
 
     /// Reads a value back, but no more of it than would be printed.

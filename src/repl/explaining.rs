@@ -17,7 +17,7 @@ use crate::session::{Output, query};
 use crate::syntax::ast::Expr;
 
 impl<'a> Call<'a> {
-    pub fn term(&self) -> Result<&Expr<'a>, Fault> {
+    pub fn term(&self) -> Result<Expr<'a>, Fault> {
         Ok(self
             .arguments
             .term
@@ -38,7 +38,7 @@ pub fn check(shell: &mut Shell, call: Call) -> Result<(), Fault> {
             .help("write `:check TERM : SORT`, or find the sort with `:infer TERM`")
     };
     let sort = call.arguments.sort.ok_or_else(usage)?;
-    shell.answer(call.budget, |desk, locals| query::check(desk, locals, call.term()?, &sort))
+    shell.answer(call.budget, |desk, locals| query::check(desk, locals, call.term()?, sort))
 }
 
 /// The term of a command that only computes, after any warning that it could not be checked.
@@ -59,7 +59,7 @@ pub fn normalize(shell: &mut Shell, call: Call) -> Result<(), Fault> {
 fn judgment(desk: &Desk, locals: &Locals, call: &Call) -> Result<(Term, Option<Term>), Fault> {
     let mut resolver = desk.resolver(locals);
     let term = resolver.term(call.term()?)?;
-    let sort = call.arguments.sort.map(|sort| resolver.term(&sort)).transpose()?;
+    let sort = call.arguments.sort.map(|sort| resolver.term(sort)).transpose()?;
     sort.iter().try_for_each(|sort| desk.checker(locals, ()).check_sort(sort))?;
     Ok((term, sort))
 }

@@ -173,7 +173,7 @@ impl Shell {
                 (meta.run)(self, Call { arguments, source, span, budget })
             }
             Entry::Term(expr) => self
-                .answer(budget, |desk, locals| query::infer(desk, locals, &expr, Reading::Normal)),
+                .answer(budget, |desk, locals| query::infer(desk, locals, expr, Reading::Normal)),
             Entry::Command(command) if changes_state(&command) => {
                 let typed = if command.doc.is_some() { typed.trim_start() } else { skip(typed) };
                 self.declare(typed, source, span, budget)

@@ -32,9 +32,9 @@ impl Resolver<'_> {
         }
         let erased = self.telescope(declaration.erased)?;
         let arguments = self.telescope(declaration.arguments)?;
-        let sort = declaration.sort.map(|sort| self.term(&sort)).transpose()?;
+        let sort = declaration.sort.map(|sort| self.term(sort)).transpose()?;
         let role = match declaration.role {
-            ast::Role::Definition(body) => Role::Definition { body: self.term(&body)? },
+            ast::Role::Definition(body) => Role::Definition { body: self.term(body)? },
             ast::Role::Destructor => Role::Destructor,
             ast::Role::Assumption => Role::Assumption,
             ast::Role::Sort | ast::Role::Constructor(_) => Role::Sort,
@@ -85,7 +85,7 @@ impl Resolver<'_> {
             let hidden = indices.iter().any(|index| index.name.name == premise.name);
             self.push(Some(premise.name).filter(|_| !hidden), premise.binders.len());
         }
-        let sort = declaration.sort.map(|sort| self.term(&sort)).transpose()?;
+        let sort = declaration.sort.map(|sort| self.term(sort)).transpose()?;
         let role = Role::Constructor { equalities, indices: indices.len() };
         Ok(Declaration { name: declaration.name.name, erased, arguments, sort, role })
     }
@@ -131,7 +131,7 @@ impl Resolver<'_> {
                 }
                 None => self.term(term),
             };
-            terms.iter().enumerate().map(resolve).collect()
+            terms.iter().copied().enumerate().map(resolve).collect()
         };
         let (left, right) = (side(left)?, side(right)?);
         let outer = self.depth();
@@ -141,7 +141,7 @@ impl Resolver<'_> {
     }
 
     /// The value of a metavariable that takes `expected` variables.
-    fn bound_argument(&mut self, expr: &Expr, name: Name, expected: usize) -> Result<Term> {
+    fn bound_argument(&mut self, expr: Expr, name: Name, expected: usize) -> Result<Term> {
         match if let ExprKind::Bind(names, _) = expr.kind { names.len() } else { 0 } {
             found if found == expected => self.argument(expr),
             found => Err(Misuse::MetaArity { name, expected, found }.at(expr.span)),
@@ -157,7 +157,7 @@ impl Resolver<'_> {
                 binders.push((*name, self.term(sort)?));
                 self.push(Some(*name), 0);
             }
-            let sort = self.term(&premise.sort)?;
+            let sort = self.term(premise.sort)?;
             self.truncate(outer);
             self.push(Some(premise.name.name), binders.len());
             telescope.push(Rc::new(Premise { name: premise.name.name, binders, sort }));
@@ -169,7 +169,7 @@ impl Resolver<'_> {
         let declared: Vec<_> =
             equation.premises.unwrap_or_default().iter().map(|premise| premise.name).collect();
         let mut found = (Vec::new(), FxHashSet::default());
-        self.collect(&equation.left, &declared, &mut found)?;
+        self.collect(equation.left, &declared, &mut found)?;
         let metavariables: Vec<Metavariable> = found.0;
         let written = match equation.premises {
             Some(premises) => Some(self.written_context(premises, &metavariables)?),
@@ -179,7 +179,7 @@ impl Resolver<'_> {
             |this: &mut Self| metavariables.iter().for_each(|m| this.push(Some(m.name), m.arity));
         push_all(self);
         self.in_pattern = true;
-        let left = self.term(&equation.left)?;
+        let left = self.term(equation.left)?;
         self.in_pattern = false;
         self.truncate(0);
         if let Some(WrittenContext { premises, erased }) = &written {
@@ -188,7 +188,7 @@ impl Resolver<'_> {
         }
         push_all(self);
         let names = metavariables.iter().map(|metavariable| metavariable.name).collect::<Vec<_>>();
-        let right = match self.term(&equation.right) {
+        let right = match self.term(equation.right) {
             Ok(right) => right,
             // What is wrong with the left side comes first, and the kernel will say it.
             Err(_) if !self.is_pattern(&left, &names) => Term::elided(),
@@ -243,7 +243,7 @@ impl Resolver<'_> {
     /// Finds the metavariables of a left side: the names that are neither bound nor symbols.
     fn collect(
         &mut self,
-        expr: &Expr,
+        expr: Expr,
         declared: &[ast::Ident],
         found: &mut (Vec<Metavariable>, FxHashSet<Name>),
     ) -> Result<()> {
@@ -277,7 +277,7 @@ impl Resolver<'_> {
                     .iter()
                     .try_for_each(|domain| deep(|| self.collect(domain, declared, found)))?;
                 binder.names.iter().for_each(|name| self.push(Some(*name), 0));
-                visit.push(&binder.body);
+                visit.push(binder.body);
             }
             ExprKind::Let(definition) => visit.extend([&definition.value, &definition.body]),
         }

@@ -16,7 +16,8 @@ pub enum Meaning {
 
 #[derive(Default)]
 pub struct Globals {
-    names: FxHashMap<Name, Meaning>,
+    /// By the number of each name.
+    names: Vec<Option<(Name, Meaning)>>,
     /// Sorts, constructors and destructors. A left side sees these even where a `let` hides them.
     operations: FxHashMap<Name, Symbol>,
     /// The names by which shadowed symbols can still be reached, and are printed.
@@ -38,8 +39,9 @@ enum Change {
 pub struct GlobalsMark(usize);
 
 impl Globals {
+    #[inline]
     pub fn meaning(&self, name: Name) -> Option<Meaning> {
-        self.names.get(&name).copied()
+        self.names.get(name.number())?.map(|(_, meaning)| meaning)
     }
 
     /// What a global name or an alias stands for.
@@ -62,7 +64,13 @@ impl Globals {
     /// Every name that stands for a symbol, aliases included, in no order.
     pub fn names(&self) -> impl Iterator<Item = Name> {
         let aliases = self.notation.rules.iter().flat_map(|rule| &rule.spellings);
-        self.names.keys().chain(aliases).copied().filter(|name| self.symbol(*name).is_some())
+        self.names
+            .iter()
+            .flatten()
+            .map(|(name, _)| name)
+            .chain(aliases)
+            .copied()
+            .filter(|name| self.symbol(*name).is_some())
     }
 
     /// Gives a symbol its name. If that hides another, returns the other's new name, such as `a†`.
@@ -78,7 +86,7 @@ impl Globals {
         *times += 1;
         let number = if *times == 1 { String::new() } else { times.to_string() };
         let mut other = Name::new(&format!("{}†{number}", name.as_str()));
-        while self.names.contains_key(&other) {
+        while self.meaning(other).is_some() {
             other = Name::new(&format!("{}†", other.as_str()));
         }
         self.trail.push(Change::Shadowed(hidden, name, self.shadowed.insert(hidden, other)));
@@ -94,9 +102,15 @@ impl Globals {
     }
 
     fn set(&mut self, name: Name, meaning: Meaning) -> Option<Meaning> {
-        let previous = self.names.insert(name, meaning);
+        let previous = self.meaning(name);
+        self.put(name, Some(meaning));
         self.trail.push(Change::Name(name, previous));
         previous
+    }
+
+    fn put(&mut self, name: Name, meaning: Option<Meaning>) {
+        self.names.resize(self.names.len().max(name.number() + 1), None);
+        self.names[name.number()] = meaning.map(|meaning| (name, meaning));
     }
 
     pub fn add_notation(&mut self, rule: Rule) {
@@ -111,8 +125,7 @@ impl Globals {
     pub fn rewind(&mut self, GlobalsMark(length): GlobalsMark) {
         for change in self.trail.split_off(length).into_iter().rev() {
             match change {
-                Change::Name(name, Some(previous)) => _ = self.names.insert(name, previous),
-                Change::Name(name, None) => _ = self.names.remove(&name),
+                Change::Name(name, previous) => self.put(name, previous),
                 Change::Operation(name) => _ = self.operations.remove(&name),
                 Change::Shadowed(symbol, name, previous) => {
                     self.times_shadowed.entry(name).and_modify(|times| *times -= 1);

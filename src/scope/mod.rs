@@ -5,11 +5,14 @@
 
 mod declaration;
 mod globals;
+mod locals;
 mod notation;
+mod shared;
 mod term;
 
 pub use globals::{Globals, GlobalsMark, Scope};
-pub use term::{Leaves, MAX_NUMERAL, Resolver};
+pub use shared::Shared;
+pub use term::{MAX_NUMERAL, Resolver};
 
 use crate::base::{Limit, Name, Span};
 use crate::kernel::Symbol;

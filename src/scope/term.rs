@@ -1,14 +1,16 @@
 //! Resolving the names in a term.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::globals::{Meaning, Scope};
+use super::locals::Locals;
+use super::shared::Shared;
 use super::{Misuse, Result};
 use crate::base::{Budget, Name, Span, deep};
 use crate::kernel::term::Terms;
-use crate::kernel::{Index, Kind, Level, Symbol, Term};
+use crate::kernel::{Index, Kind, Symbol, Term};
 use crate::syntax::MAX_NESTING;
-use crate::syntax::ast::{Binder, Expr, ExprKind, Let};
+use crate::syntax::ast::{Binder, Expr, ExprKind, Let, Node};
 
 /// The largest numeral that may be written.
 pub const MAX_NUMERAL: u32 = 1_000_000;
@@ -16,57 +18,23 @@ pub const MAX_NUMERAL: u32 = 1_000_000;
 pub struct Resolver<'a> {
     pub(super) scope: Scope<'a>,
     budget: &'a Budget,
-    locals: Vec<Local>,
-    /// The innermost local of each name.
-    visible: FxHashMap<Name, Level>,
+    locals: Locals,
     /// In a left side, a metavariable is taken as it is written, for the kernel to judge.
     pub(super) in_pattern: bool,
     holes: FxHashSet<Name>,
-    leaves: Option<&'a mut Leaves>,
+    shared: Option<&'a mut Shared>,
     nesting: u32,
-}
-
-/// One term for each variable and each constant, which together are half of a typical definition.
-#[derive(Default)]
-pub struct Leaves {
-    variables: Vec<Term>,
-    constants: FxHashMap<Symbol, Term>,
-}
-
-struct Local {
-    /// `None` for a variable that cannot be mentioned.
-    name: Option<Name>,
-    arity: usize,
-    hides: Option<Level>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(scope: Scope<'a>, budget: &'a Budget) -> Resolver<'a> {
-        let (locals, visible, holes) = Default::default();
-        Resolver {
-            scope,
-            budget,
-            locals,
-            visible,
-            in_pattern: false,
-            holes,
-            leaves: None,
-            nesting: 0,
-        }
+        let (locals, holes) = Default::default();
+        Resolver { scope, budget, locals, in_pattern: false, holes, shared: None, nesting: 0 }
     }
 
-    /// Shares the leaves of terms. They then have no place, so an error cannot point at one.
-    pub fn sharing(self, leaves: &'a mut Leaves) -> Resolver<'a> {
-        Resolver { leaves: Some(leaves), ..self }
-    }
-
-    #[inline]
-    fn variable(&mut self, index: Index, span: Span) -> Term {
-        let Some(Leaves { variables, .. }) = &mut self.leaves else {
-            return Term::new(Kind::Var(index), span);
-        };
-        variables.extend((variables.len() as u32..=index.0).map(|index| Term::var(Index(index))));
-        variables[index.0 as usize].clone()
+    /// Builds terms from shared parts, which have no place.
+    pub fn sharing(self, shared: &'a mut Shared) -> Resolver<'a> {
+        Resolver { shared: Some(shared), ..self }
     }
 
     /// Keeps new holes from taking these names.
@@ -80,63 +48,53 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn depth(&self) -> usize {
-        self.locals.len()
+        self.locals.depth()
     }
 
     /// Brings a variable, or a metavariable with `arity` arguments, into scope.
     #[inline]
     pub fn push(&mut self, name: Option<Name>, arity: usize) {
-        let hides = name.and_then(|name| self.visible.insert(name, Level::of(self.locals.len())));
-        self.locals.push(Local { name, arity, hides });
+        self.locals.push(name, arity);
     }
 
     /// Takes out of scope all but the first `depth` locals.
     #[inline]
     pub(super) fn truncate(&mut self, depth: usize) {
-        for Local { name, hides, .. } in self.locals.drain(depth..).rev() {
-            match (name, hides) {
-                (Some(name), Some(level)) => _ = self.visible.insert(name, level),
-                (Some(name), None) => _ = self.visible.remove(&name),
-                (None, _) => {}
-            }
-        }
+        self.locals.truncate(depth);
     }
 
+    #[inline(always)]
     pub(super) fn local(&self, name: Name) -> Option<(Index, usize)> {
-        let level = self.visible.get(&name)?;
-        Some((level.index(Level::of(self.depth())), self.locals[level.get()].arity))
+        self.locals.find(name, 0)
     }
 
-    /// `name{...}` is a metavariable, even where a variable has the name.
-    fn taking_arguments(&self, name: Name, args: &[Expr]) -> Option<(Index, usize)> {
-        let innermost = args.first().and_then(|_| self.visible.get(&name).copied());
-        let mut levels = std::iter::successors(innermost, |level| self.locals[level.get()].hides);
-        let level = levels.find(|level| self.locals[level.get()].arity > 0)?;
-        Some((level.index(Level::of(self.depth())), self.locals[level.get()].arity))
-    }
-
-    pub fn term(&mut self, expr: &Expr) -> Result<Term> {
-        self.budget.poll().map_err(|limit| Misuse::Stopped(limit).at(expr.span))?;
-        if let ExprKind::Name(name) = expr.kind {
-            return self.name(name, expr.span);
+    #[inline(always)]
+    pub fn term(&mut self, expr: Expr) -> Result<Term> {
+        match expr.kind {
+            ExprKind::Name(name) => self.name(name, expr.span),
+            _ => deep(move || self.nested(expr)),
         }
+    }
+
+    #[inline(never)]
+    fn nested(&mut self, expr: Expr) -> Result<Term> {
+        self.budget.poll().map_err(|limit| Misuse::Stopped(limit).at(expr.span))?;
         if self.nesting > MAX_NESTING {
             return Err(Misuse::TooDeep.at(expr.span));
         }
         self.nesting += 1;
-        let term = deep(|| self.compound(expr));
+        let term = self.compound(expr);
         self.nesting -= 1;
         term
     }
 
     #[inline(always)]
-    fn compound(&mut self, &Expr { kind, span }: &Expr) -> Result<Term> {
+    fn compound(&mut self, &Node { kind, span }: Expr) -> Result<Term> {
         match kind {
             ExprKind::Name(name) => self.name(name, span),
             ExprKind::Meta(name, args) => self.metavariable(name, args, span),
             ExprKind::Call(name, args) => {
-                let symbol = self.called(name, args.len(), span)?;
-                self.operation(symbol, args, span)
+                self.operation(self.called(name, args.len(), span)?, args, span)
             }
             ExprKind::Notated(symbol, args) => self.operation(symbol, args, span),
             ExprKind::Bind(..) => Err(Misuse::StrayBinder.at(span)),
@@ -148,14 +106,19 @@ impl<'a> Resolver<'a> {
 
     /// A bare name is a local, else a global, else a numeral or a hole.
     fn name(&mut self, name: Name, span: Span) -> Result<Term> {
-        match self.local(name) {
-            Some((index, 0)) => return Ok(self.variable(index, span)),
-            Some(_) => return self.metavariable(name, &[], span),
-            None => {}
+        match (self.local(name), &mut self.shared) {
+            (Some((index, 0)), Some(shared)) => Ok(shared.variable(index)),
+            (Some(_), _) => self.metavariable(name, &[], span),
+            (None, _) => match self.global(name, span)? {
+                Some(symbol) => self.operation(symbol, &[], span),
+                None => self.numeral_or_hole(name, span),
+            },
         }
-        if let Some(symbol) = self.global(name, span)? {
-            return self.operation(symbol, &[], span);
-        }
+    }
+
+    #[inline(never)]
+    fn numeral_or_hole(&mut self, name: Name, span: Span) -> Result<Term> {
+        self.budget.look().map_err(|limit| Misuse::Stopped(limit).at(span))?;
         if let Some((rule, digits)) = self.scope.globals.notation().numeral(name.as_str()) {
             let count = digits.parse().ok().filter(|count| *count <= MAX_NUMERAL);
             let count: u32 = count.ok_or_else(|| Misuse::HugeNumeral.at(span))?;
@@ -180,6 +143,7 @@ impl<'a> Resolver<'a> {
         name
     }
 
+    #[inline(always)]
     pub(super) fn global(&self, name: Name, span: Span) -> Result<Option<Symbol>> {
         let globals = self.scope.globals;
         match globals.meaning(name) {
@@ -193,6 +157,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// `name(...)` is a global, even where a local has the name.
+    #[inline(always)]
     fn called(&self, name: Name, count: usize, span: Span) -> Result<Symbol> {
         let global = self.global(name, span)?;
         let fits = |symbol: &Symbol| count == 0 || !self.scope.theory[*symbol].arguments.is_empty();
@@ -205,9 +170,11 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn metavariable(&mut self, name: Name, args: &[Expr], span: Span) -> Result<Term> {
-        let Some((index, arity)) = self.taking_arguments(name, args).or_else(|| self.local(name))
+        // `name{...}` is a metavariable, even where a variable has the name.
+        let Some((index, arity)) =
+            self.locals.find(name, args.len().min(1)).or_else(|| self.local(name))
         else {
             return Err(match self.global(name, span)? {
                 Some(_) => Misuse::GlobalInBraces(name).at(span),
@@ -224,18 +191,11 @@ impl<'a> Resolver<'a> {
         Ok(Term::new(Kind::Meta(index, args), span))
     }
 
-    #[inline]
+    #[inline(always)]
     fn operation(&mut self, symbol: Symbol, args: &[Expr], span: Span) -> Result<Term> {
         let premises = &self.scope.theory[symbol].arguments;
         if premises.len() != args.len() {
             return Err(Misuse::Arity { symbol, found: args.len() }.at(span));
-        }
-        if let (Some(leaves), []) = (&mut self.leaves, args) {
-            return Ok(leaves
-                .constants
-                .entry(symbol)
-                .or_insert_with(|| Term::op(symbol, []))
-                .clone());
         }
         let mut terms = Terms::new();
         for (position, (arg, premise)) in args.iter().zip(premises).enumerate() {
@@ -245,18 +205,31 @@ impl<'a> Resolver<'a> {
             }
             terms.push(self.argument(arg)?);
         }
-        Ok(Term::new(Kind::Op(symbol, terms), span))
+        Ok(match &mut self.shared {
+            Some(shared) => shared.operation(symbol, terms),
+            None => Term::new(Kind::Op(symbol, terms), span),
+        })
     }
 
     /// `[x y.] t`
-    #[inline]
-    pub(super) fn argument(&mut self, expr: &Expr) -> Result<Term> {
-        let ExprKind::Bind(names, body) = expr.kind else { return self.term(expr) };
+    #[inline(always)]
+    pub(super) fn argument(&mut self, expr: Expr) -> Result<Term> {
+        match expr.kind {
+            ExprKind::Bind(names, body) => self.abstraction(names, body),
+            _ => self.term(expr),
+        }
+    }
+
+    #[inline(never)]
+    fn abstraction(&mut self, names: &[Name], body: Expr) -> Result<Term> {
         let outer = self.depth();
         names.iter().for_each(|name| self.push(Some(*name), 0));
         let body = self.term(body)?;
         self.truncate(outer);
-        Ok(Term::bind(names, body))
+        Ok(match (&mut self.shared, names) {
+            (Some(shared), &[name]) => shared.abstraction(name, body),
+            _ => Term::bind(names, body),
+        })
     }
 
     /// `λ x y. t` is `λ(x. λ(y. t))`. In `(x y : A) → B`, the `A` of `y` does not see `x`.
@@ -301,12 +274,12 @@ impl<'a> Resolver<'a> {
     }
 
     #[inline(never)]
-    fn ascription(&mut self, term: &Expr, sort: &Expr, span: Span) -> Result<Term> {
+    fn ascription(&mut self, term: Expr, sort: Expr, span: Span) -> Result<Term> {
         Ok(Term::new(Kind::Ascribe { term: self.term(term)?, sort: self.term(sort)? }, span))
     }
 
     #[cold]
     fn unknown(&self, name: Name, span: Span) -> Box<super::ScopeError> {
-        Misuse::Unknown(name, self.locals.iter().filter_map(|local| local.name).collect()).at(span)
+        Misuse::Unknown(name, self.locals.names().collect()).at(span)
     }
 }

@@ -11,7 +11,7 @@ use crate::syntax::ast::Expr;
 fn resolve<const N: usize>(
     desk: &Desk,
     locals: &Locals,
-    exprs: [&Expr; N],
+    exprs: [Expr; N],
     goals: impl FnOnce(&mut crate::kernel::Checker<Goals>, &[Term; N]) -> Checked<()>,
 ) -> Result<[Term; N], Fault> {
     let mut resolver = desk.resolver(locals);
@@ -25,7 +25,7 @@ fn resolve<const N: usize>(
     }
 }
 
-fn resolve_one(desk: &Desk, locals: &Locals, expr: &Expr) -> Result<Term, Fault> {
+fn resolve_one(desk: &Desk, locals: &Locals, expr: Expr) -> Result<Term, Fault> {
     resolve(desk, locals, [expr], |checker, [term]| checker.classify(term).map(drop))
         .map(|[term]| term)
 }
@@ -46,7 +46,7 @@ fn forgive(desk: &Desk, checked: Checked<()>) -> Result<Option<Diagnostic>, Faul
 pub fn typed_or_not(
     desk: &Desk,
     locals: &Locals,
-    expr: &Expr,
+    expr: Expr,
 ) -> Result<(Term, Option<Diagnostic>), Fault> {
     let term = resolve_one(desk, locals, expr)?;
     let warning = forgive(desk, desk.checker(locals, ()).classify(&term).map(drop))?;
@@ -65,7 +65,7 @@ pub fn normal_form(desk: &Desk, locals: &Locals, term: &Term) -> Result<String, 
     Ok(desk.printer.term(&locals.names, &normalise(desk, locals, term)?))
 }
 
-pub fn assert(desk: &Desk, left: &Expr, right: &Expr) -> Result<Option<Diagnostic>, Fault> {
+pub fn assert(desk: &Desk, left: Expr, right: Expr) -> Result<Option<Diagnostic>, Fault> {
     let none = Locals::default();
     let [left, right] = resolve(desk, &none, [left, right], |checker, [left, right]| {
         checker.check_alike(left, right)
@@ -76,7 +76,7 @@ pub fn assert(desk: &Desk, left: &Expr, right: &Expr) -> Result<Option<Diagnosti
 }
 
 /// `TERM : SORT`, with the term as it was written or in normal form.
-pub fn infer(desk: &Desk, locals: &Locals, expr: &Expr, reading: Reading) -> Result<String, Fault> {
+pub fn infer(desk: &Desk, locals: &Locals, expr: Expr, reading: Reading) -> Result<String, Fault> {
     let term = resolve_one(desk, locals, expr)?;
     let sort = desk.checker(locals, ()).classify(&term)?;
     let sort =
@@ -89,7 +89,7 @@ pub fn infer(desk: &Desk, locals: &Locals, expr: &Expr, reading: Reading) -> Res
 }
 
 /// `TERM : SORT`, if that holds.
-pub fn check(desk: &Desk, locals: &Locals, term: &Expr, sort: &Expr) -> Result<String, Fault> {
+pub fn check(desk: &Desk, locals: &Locals, term: Expr, sort: Expr) -> Result<String, Fault> {
     let [term, sort] = resolve(desk, locals, [term, sort], |checker, [term, sort]| {
         checker.check_against(term, sort)
     })?;

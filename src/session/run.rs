@@ -14,7 +14,7 @@ use crate::desk::{Desk, Locals};
 use crate::kernel::{self, Declaration, Problem};
 use crate::proof::goals::Goals;
 use crate::report::{Diagnostic, Fault, Severity, open_pair};
-use crate::scope::{Leaves, Resolver};
+use crate::scope::{Resolver, Shared};
 use crate::source::Source;
 use crate::syntax::ast::{self, Command, CommandKind};
 use crate::syntax::lexical::skip;
@@ -40,7 +40,7 @@ pub struct Run<'a> {
     pub(super) fallout: Fallout,
     interrupted: bool,
     reports: usize,
-    leaves: Leaves,
+    shared: Shared,
 }
 
 impl<'a> Run<'a> {
@@ -62,7 +62,7 @@ impl<'a> Run<'a> {
             fallout: Fallout::default(),
             interrupted: false,
             reports: 0,
-            leaves: Leaves::default(),
+            shared: Shared::default(),
         }
     }
 
@@ -132,7 +132,7 @@ impl<'a> Run<'a> {
             }
             CommandKind::Evaluate(expr) => {
                 let desk = self.desk(budget);
-                let (term, warning) = query::typed_or_not(&desk, &none, &expr)?;
+                let (term, warning) = query::typed_or_not(&desk, &none, expr)?;
                 let normal = self
                     .shows_results
                     .then(|| query::normalise(&desk, &none, &term))
@@ -148,7 +148,7 @@ impl<'a> Run<'a> {
                 Ok(())
             }
             CommandKind::Assert(left, right) => {
-                let warning = query::assert(&self.desk(budget), &left, &right)?;
+                let warning = query::assert(&self.desk(budget), left, right)?;
                 warning.into_iter().for_each(|warning| self.emit(source, warning));
                 Ok(())
             }
@@ -164,7 +164,7 @@ impl<'a> Run<'a> {
     ) -> Result<(), Fault> {
         // Most declarations are right. One that is not is read again, with the place of every part.
         let compact = Resolver::new(self.workspace.scope(), budget)
-            .sharing(&mut self.leaves)
+            .sharing(&mut self.shared)
             .declaration(written);
         let fault = match compact
             .map(|declaration| self.add(source, &declaration, written.name.span, doc, budget))

@@ -10,8 +10,9 @@ pub struct Ident {
     pub span: Span,
 }
 
-#[derive(Clone, Copy)]
-pub struct Expr<'a> {
+pub type Expr<'a> = &'a Node<'a>;
+
+pub struct Node<'a> {
     pub kind: ExprKind<'a>,
     pub span: Span,
 }
@@ -27,11 +28,11 @@ pub enum ExprKind<'a> {
     /// An operator or a juxtaposition, which stands for this symbol whatever is in scope.
     Notated(Symbol, &'a [Expr<'a>]),
     /// `x y. t`, as an argument.
-    Bind(&'a [Name], &'a Expr<'a>),
+    Bind(&'a [Name], Expr<'a>),
     Binder(&'a Binder<'a>),
     Let(&'a Let<'a>),
     /// `t :: T`
-    Ascribe(&'a [Expr<'a>; 2]),
+    Ascribe([Expr<'a>; 2]),
 }
 
 /// `λ x y. body`, `∀ (x y : domain). body`, `(x y : domain) → body`, or with no names `domain → body`.

@@ -185,11 +185,13 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     /// Whether the next token may belong to what has been read so far.
-    #[inline]
+    #[inline(always)]
     pub(super) fn continues(&self, input: &str) -> bool {
-        if self.layout == Layout::Free || self.open.get() > 0 {
-            return true;
-        }
+        self.layout == Layout::Free || self.open.get() > 0 || self.is_indented(input)
+    }
+
+    #[inline(never)]
+    fn is_indented(&self, input: &str) -> bool {
         let next = self.offset(skip(input));
         !self.text[self.offset(input)..next].contains('\n')
             || indentation(self.text, next) > indentation(self.text, self.start.get())
@@ -234,11 +236,17 @@ impl<'a, 's> Parser<'a, 's> {
         let Some((word, rest)) = lexical::name(input) else {
             return fail(input, Expected::Thing("a name"));
         };
+        Ok((rest, Ident { name: self.introduce(word), span: self.span(input, rest) }))
+    }
+
+    /// The name for a word that is being bound or declared.
+    #[inline(always)]
+    pub(super) fn introduce(&self, word: &str) -> Name {
         let name = Name::new(word);
         if lexical::SOFT_KEYWORDS.contains(&word) {
             self.rebound.borrow_mut().push(name);
         }
-        Ok((rest, Ident { name, span: self.span(input, rest) }))
+        name
     }
 
     /// `"text"`, on one line and with no escapes.
@@ -263,10 +271,21 @@ impl<'a, 's> Parser<'a, 's> {
         }
         let mut items = SmallVec::<[T; 4]>::new();
         loop {
-            let (rest, parsed) = self.enclosed(|| item(input))?;
+            let (rest, parsed) = self.enclosed(
+                #[inline(always)]
+                || item(input),
+            )?;
             items.push(parsed);
             if let Some(rest) = self.token(rest, closer) {
-                return Ok((rest, self.arena.alloc_slice_copy(&items)));
+                // A copy of unknown length is a call, which costs more than these few items.
+                return Ok((
+                    rest,
+                    match items[..] {
+                        [only] => self.arena.alloc([only]),
+                        [first, second] => self.arena.alloc([first, second]),
+                        _ => self.arena.alloc_slice_copy(&items),
+                    },
+                ));
             }
             let expected = if closer == ")" { "`,` or `)`" } else { "`,` or `}`" };
             (input, ()) = self.expect(rest, ",", Expected::Closer(expected, opener))?;

@@ -13,7 +13,7 @@ use nom::Parser as _;
 use nom::combinator::verify;
 use nom::multi::many1;
 
-use super::ast::{Binder, Expr, ExprKind, Let};
+use super::ast::{Binder, Expr, ExprKind, Let, Node};
 use super::error::{Expected, Parsed, fail};
 use super::lexical::{self, SOFT_KEYWORDS, skip};
 use super::notation::{Associativity, Precedence, Rule, Shape};
@@ -27,10 +27,19 @@ type Group<'a> = (&'a [Name], Option<Expr<'a>>);
 impl<'a> Parser<'a, '_> {
     pub(super) fn term(&self, input: &'a str) -> Parsed<'a, Expr<'a>> {
         let (input, term) = self.operators(input, 0)?;
-        let Some(input) = self.token(input, "::") else { return Ok((input, term)) };
+        self.maybe_ascribed(input, term)
+    }
+
+    #[inline(always)]
+    fn maybe_ascribed(&self, input: &'a str, term: Expr<'a>) -> Parsed<'a, Expr<'a>> {
+        self.token(input, "::").map_or(Ok((input, term)), |input| self.ascribed(input, term))
+    }
+
+    #[inline(never)]
+    fn ascribed(&self, input: &'a str, term: Expr<'a>) -> Parsed<'a, Expr<'a>> {
         let (input, sort) = self.nested(input, || self.term(input))?;
-        let kind = ExprKind::Ascribe(self.arena.alloc([term, sort]));
-        Ok((input, Expr { kind, span: term.span.to(sort.span) }))
+        let kind = ExprKind::Ascribe([term, sort]);
+        Ok((input, self.node(kind, term.span.to(sort.span))))
     }
 
     /// One level of recursion.
@@ -147,7 +156,7 @@ impl<'a> Parser<'a, '_> {
         let (rest, kind) = if let Some(rest) = self.token(after, "(")
             && self.is_call(name, after, rest)
         {
-            let (rest, args) = self.list(rest, ")", |input| self.argument(input))?;
+            let (rest, args) = self.arguments(rest)?;
             (rest, ExprKind::Call(name, args))
         } else if let Some(rest) = self.token(after, "{") {
             let (rest, args) = self.list(rest, "}", |input| self.term(input))?;
@@ -155,7 +164,7 @@ impl<'a> Parser<'a, '_> {
         } else {
             (after, ExprKind::Name(name))
         };
-        Ok((rest, Expr { kind, span: self.span(input, rest) }))
+        Ok((rest, self.node(kind, self.span(input, rest))))
     }
 
     /// Whether the bracket after a name holds its arguments, rather than a juxtaposed term.
@@ -179,24 +188,42 @@ impl<'a> Parser<'a, '_> {
         }
         let (rest, ()) =
             self.expect(rest, ")", Expected::Closer("`)`", self.offset(input) as u32))?;
-        Ok((rest, Expr { span: self.span(input, rest), ..term }))
+        Ok((rest, self.node(term.kind, self.span(input, rest))))
+    }
+
+    /// The arguments of a call, after its opening bracket.
+    #[inline(never)]
+    fn arguments(&self, input: &'a str) -> Parsed<'a, &'a [Expr<'a>]> {
+        self.list(
+            input,
+            ")",
+            #[inline(always)]
+            |input| self.argument(input),
+        )
     }
 
     /// `[x y.] t`
-    #[inline]
+    #[inline(always)]
     pub(super) fn argument(&self, input: &'a str) -> Parsed<'a, Expr<'a>> {
         let input = skip(input);
-        // Most arguments are a name alone.
-        if let Some((word, rest)) = lexical::name(input)
-            && matches!(rest.as_bytes(), [b',' | b')', ..])
-        {
-            return Ok((
-                rest,
-                Expr { kind: ExprKind::Name(Name::new(word)), span: self.span(input, rest) },
-            ));
+        let Some((word, after)) = lexical::name(input) else { return self.term(input) };
+        let finish = |rest, kind| (rest, self.node(kind, self.span(input, rest)));
+        // The character after the first name mostly tells what this is, so it is read only once.
+        match after.as_bytes() {
+            [b',' | b')', ..] => Ok(finish(after, ExprKind::Name(Name::new(word)))),
+            [b'(', next, ..] if *next != b'*' && self.notation.rules.is_empty() => {
+                let (rest, args) = self.nested(input, || self.arguments(&after[1..]))?;
+                let (rest, call) = finish(rest, ExprKind::Call(Name::new(word), args));
+                self.maybe_ascribed(rest, call)
+            }
+            [b'.', ..] => {
+                let names = self.arena.alloc([self.introduce(word)]);
+                let (rest, body) = self.term(&after[1..])?;
+                Ok(finish(rest, ExprKind::Bind(names, body)))
+            }
+            _ if count_names(input).1.starts_with('.') => self.abstraction(input),
+            _ => self.term(input),
         }
-        let (count, after) = count_names(input);
-        if count > 0 && after.starts_with('.') { self.abstraction(input) } else { self.term(input) }
     }
 
     #[inline(never)]
@@ -208,13 +235,7 @@ impl<'a> Parser<'a, '_> {
         }
         let (rest, ()) = self.expect(rest, ".", Expected::Thing("`.`"))?;
         let (rest, body) = self.term(rest)?;
-        Ok((
-            rest,
-            Expr {
-                kind: ExprKind::Bind(names, self.arena.alloc(body)),
-                span: self.span(input, rest),
-            },
-        ))
+        Ok((rest, self.node(ExprKind::Bind(names, body), self.span(input, rest))))
     }
 
     /// One name or more, to be bound.
@@ -244,7 +265,7 @@ impl<'a> Parser<'a, '_> {
         };
         let (input, body) = self.term(input)?;
         let kind = ExprKind::Let(self.arena.alloc(Let { name: name.name, sort, value, body }));
-        Ok((input, Expr { kind, span: self.span(start, input) }))
+        Ok((input, self.node(kind, self.span(start, input))))
     }
 
     /// `[: SORT] :=`
@@ -361,8 +382,13 @@ impl<'a> Parser<'a, '_> {
         self.lexicon.arity(word).is_some_and(|arity| arity == 0 || after.starts_with('('))
     }
 
+    #[inline(always)]
+    fn node(&self, kind: ExprKind<'a>, span: Span) -> Expr<'a> {
+        self.arena.alloc_with(|| Node { kind, span })
+    }
+
     fn notated(&self, symbol: Symbol, args: &[Expr<'a>], span: Span) -> Expr<'a> {
-        Expr { kind: ExprKind::Notated(symbol, self.arena.alloc_slice_copy(args)), span }
+        self.node(ExprKind::Notated(symbol, self.arena.alloc_slice_copy(args)), span)
     }
 
     fn binders(
@@ -372,9 +398,11 @@ impl<'a> Parser<'a, '_> {
         body: Expr<'a>,
         span: Span,
     ) -> Expr<'a> {
-        groups.iter().rev().fold(body, |body, &(names, domain)| Expr {
-            kind: ExprKind::Binder(self.arena.alloc(Binder { symbol, names, domain, body })),
-            span,
+        groups.iter().rev().fold(body, |body, &(names, domain)| {
+            self.node(
+                ExprKind::Binder(self.arena.alloc(Binder { symbol, names, domain, body })),
+                span,
+            )
         })
     }
 }
