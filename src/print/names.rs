@@ -35,7 +35,7 @@ pub fn distinct<'t>(
 /// Whether the parser could take a variable of this name for notation.
 fn is_awkward(scope: Scope, name: Name) -> bool {
     let notation = scope.globals.notation();
-    !notation.rules.is_empty()
+    !notation.rules().is_empty()
         && (notation.is_word(name)
             || notation.numeral(name.as_str()).is_some()
             || SOFT_KEYWORDS.contains(&name.as_str()))

@@ -97,7 +97,7 @@ impl Printer<'_> {
             }
         }
         let is_needed =
-            !notation.rules.is_empty() && term.subterms().any(|(part, _)| is_worded_chain(part));
+            !notation.rules().is_empty() && term.subterms().any(|(part, _)| is_worded_chain(part));
         if is_needed { spell_out(term, &is_worded_chain) } else { term.clone() }
     }
 
@@ -143,7 +143,7 @@ impl<'a, 't> Writer<'a, 't> {
             _ => return false,
         };
         let mut numerals =
-            self.printer.scope.globals.notation().rules.iter().filter(|_| self.printer.notation);
+            self.printer.scope.globals.notation().rules().iter().filter(|_| self.printer.notation);
         if let Some(rule) = numerals.find(|rule| rule.zero == Some(*symbol)) {
             return self.numeral(rule, 0);
         }

@@ -48,7 +48,7 @@ pub fn theory(shell: &mut Shell, call: Call) -> Result<(), Fault> {
         }
     }
     let notation: Vec<String> =
-        scope.globals.notation().rules.iter().map(|rule| printer.notation_rule(rule)).collect();
+        scope.globals.notation().rules().iter().map(|rule| printer.notation_rule(rule)).collect();
     if !notation.is_empty() {
         console.say(&format!("\n{}", notation.join("\n")));
     }
@@ -120,7 +120,7 @@ pub fn show(shell: &mut Shell, call: Call) -> Result<(), Fault> {
         .strip_suffix(" --latex")
         .map_or((call.arguments.text, call.arguments.flag), |text| (text, true));
     let (scope, printer, name) = (desk.scope(), desk.printer, Name::new(text));
-    let rules = &scope.globals.notation().rules;
+    let rules = scope.globals.notation().rules();
     let operator =
         rules.iter().find(|rule| rule.shape != Shape::Numerals && rule.spellings.contains(&name));
     let Some(symbol) = scope.globals.symbol(name).or(operator.map(|rule| rule.symbol)) else {

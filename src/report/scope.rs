@@ -108,7 +108,7 @@ impl Reporter<'_> {
             .map(Name::as_str);
         let words = globals
             .notation()
-            .rules
+            .rules()
             .iter()
             .filter(|rule| !matches!(rule.shape, Shape::Alias | Shape::Numerals));
         let is_inside =

@@ -63,7 +63,7 @@ impl Globals {
 
     /// Every name that stands for a symbol, aliases included, in no order.
     pub fn names(&self) -> impl Iterator<Item = Name> {
-        let aliases = self.notation.rules.iter().flat_map(|rule| &rule.spellings);
+        let aliases = self.notation.rules().iter().flat_map(|rule| &rule.spellings);
         self.names
             .iter()
             .flatten()
@@ -114,7 +114,7 @@ impl Globals {
     }
 
     pub fn add_notation(&mut self, rule: Rule) {
-        self.notation.rules.push(rule);
+        self.notation.push(rule);
         self.trail.push(Change::Notation);
     }
 
@@ -132,7 +132,7 @@ impl Globals {
                     self.shadowed.remove(&symbol);
                     self.shadowed.extend(previous.map(|previous| (symbol, previous)));
                 }
-                Change::Notation => _ = self.notation.rules.pop(),
+                Change::Notation => self.notation.pop(),
             }
         }
     }

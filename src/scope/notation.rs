@@ -109,7 +109,7 @@ impl Scope<'_> {
     /// Whether a rule can stand beside those in force without making any text ambiguous.
     pub fn admits(&self, rule: &Rule) -> std::result::Result<(), Misuse> {
         let is_numerals = |rule: &Rule| rule.shape == Shape::Numerals;
-        for other in &self.globals.notation().rules {
+        for other in self.globals.notation().rules() {
             let shared = rule.spellings.iter().any(|spelling| other.spellings.contains(spelling));
             let why = match (rule.shape.fixity(), other.shape.fixity()) {
                 _ if shared && is_numerals(rule) == is_numerals(other) => "they share a spelling",

@@ -126,7 +126,7 @@ impl Workspace {
             match item {
                 Item::Import(inner, _) => hidden.extend(deep(|| self.reveal(inner))?),
                 Item::Failed(name) => self.view.globals.fail(name),
-                Item::Notation(rule) if self.view.globals.notation().rules.contains(&rule) => {}
+                Item::Notation(rule) if self.view.globals.notation().rules().contains(&rule) => {}
                 Item::Notation(rule) => {
                     self.scope().admits(&rule)?;
                     self.view.globals.add_notation(rule);

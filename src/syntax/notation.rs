@@ -58,10 +58,42 @@ pub struct Rule {
 
 #[derive(Clone, Default)]
 pub struct Notation {
-    pub rules: Vec<Rule>,
+    rules: Vec<Rule>,
+    /// The spellings of operators and binders, which are looked for before and after every term.
+    words: Vec<Word>,
+}
+
+#[derive(Clone)]
+struct Word {
+    name: Name,
+    /// Its text, if it need not stand apart as a name must: `+` or `->`, but not `fun`.
+    symbolic: Option<&'static str>,
+    rule: usize,
 }
 
 impl Notation {
+    #[inline]
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn push(&mut self, rule: Rule) {
+        if !matches!(rule.shape, Shape::Numerals | Shape::Alias) {
+            self.words.extend(rule.spellings.iter().map(|&name| Word {
+                name,
+                symbolic: Some(name.as_str()).filter(|text| !text.chars().all(is_name_char)),
+                rule: self.rules.len(),
+            }));
+        }
+        self.rules.push(rule);
+    }
+
+    /// Takes back the last rule.
+    pub fn pop(&mut self) {
+        self.rules.pop();
+        self.words.retain(|word| word.rule < self.rules.len());
+    }
+
     fn shaped(&self, shape: Shape) -> impl Iterator<Item = &Rule> {
         self.rules.iter().filter(move |rule| rule.shape == shape)
     }
@@ -90,32 +122,31 @@ impl Notation {
             .map(|rule| (rule, digits))
     }
 
-    /// The rules that are spelt with a word of their own: operators and binders.
-    fn worded(&self) -> impl Iterator<Item = &Rule> {
-        self.rules.iter().filter(|rule| !matches!(rule.shape, Shape::Numerals | Shape::Alias))
-    }
-
     /// Whether a name is also an operator or a binder.
     pub fn is_word(&self, name: Name) -> bool {
-        self.worded().any(|rule| rule.spellings.contains(&name))
+        self.words.iter().any(|word| word.name == name)
     }
 
     /// The longest operator or binder word that the input starts with, and what follows it.
-    /// One that could be a name must stand apart like one; one such as `+` or `->` need not.
     #[inline]
     pub fn word_at<'a>(&self, input: &'a str) -> Option<(&Rule, Name, &'a str)> {
-        if self.rules.is_empty() || input.starts_with("-->") {
-            return None;
+        match input.as_bytes() {
+            [] | [b'(' | b')' | b',', ..] | [b'-', b'-', b'>', ..] => None,
+            _ => self.longest_word(input),
         }
-        let (word, after_word) = lexical::word(input);
-        let name = (!word.is_empty()).then(|| Name::new(word));
-        let spelt = |spelling: Name| match spelling.as_str() {
-            _ if Some(spelling) == name => Some(after_word),
-            text => input.strip_prefix(text).filter(|_| !text.chars().all(is_name_char)),
+    }
+
+    fn longest_word<'a>(&self, input: &'a str) -> Option<(&Rule, Name, &'a str)> {
+        let (text, after_name) = lexical::word(input);
+        let (name, first) = (Name::new(text), input.as_bytes().first());
+        let after = |word: &Word| match word.symbolic {
+            None => (word.name == name).then_some(after_name),
+            Some(text) if text.as_bytes().first() == first => input.strip_prefix(text),
+            Some(_) => None,
         };
-        self.worded()
-            .flat_map(|rule| rule.spellings.iter().filter_map(move |&s| Some((rule, s, spelt(s)?))))
-            .min_by_key(|(.., rest)| rest.len())
+        let found = self.words.iter().filter_map(|word| Some((word, after(word)?)));
+        let (word, rest) = found.min_by_key(|(_, rest)| rest.len())?;
+        Some((&self.rules[word.rule], word.name, rest))
     }
 
     /// The rule that a symbol is printed by.

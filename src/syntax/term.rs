@@ -67,7 +67,7 @@ impl<'a> Parser<'a, '_> {
     fn operators(&self, input: &'a str, floor: Precedence) -> Parsed<'a, Expr<'a>> {
         self.nested(input, || {
             let (input, left) = self.operand(skip(input))?;
-            if self.notation.rules.is_empty() {
+            if self.notation.rules().is_empty() {
                 Ok((input, left))
             } else {
                 self.infixes(input, left, floor)
@@ -113,7 +113,11 @@ impl<'a> Parser<'a, '_> {
         {
             return self.local_definition(input, rest);
         }
-        if self.notation.rules.is_empty() { self.atom(input) } else { self.notated_operand(input) }
+        if self.notation.rules().is_empty() {
+            self.atom(input)
+        } else {
+            self.notated_operand(input)
+        }
     }
 
     #[inline(never)]
@@ -211,7 +215,7 @@ impl<'a> Parser<'a, '_> {
         // The character after the first name mostly tells what this is, so it is read only once.
         match after.as_bytes() {
             [b',' | b')', ..] => Ok(finish(after, ExprKind::Name(Name::new(word)))),
-            [b'(', next, ..] if *next != b'*' && self.notation.rules.is_empty() => {
+            [b'(', next, ..] if *next != b'*' && self.notation.rules().is_empty() => {
                 let (rest, args) = self.nested(input, || self.arguments(&after[1..]))?;
                 let (rest, call) = finish(rest, ExprKind::Call(Name::new(word), args));
                 self.maybe_ascribed(rest, call)

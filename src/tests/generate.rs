@@ -27,7 +27,7 @@ impl<'a> Scoped<'a> {
             .theory
             .equations()
             .flat_map(|equation| crate::kernel::pattern::operations(&equation.left));
-        let notated = scope.globals.notation().rules.iter().map(|rule| rule.symbol);
+        let notated = scope.globals.notation().rules().iter().map(|rule| rule.symbol);
         let symbols = visible(scope)
             .into_iter()
             .chain(in_equations.map(|(symbol, _)| symbol))

@@ -77,7 +77,7 @@ fn what_a_theory_says_to_try_works_from_an_ascii_keyboard() {
             let rules = scope
                 .globals
                 .notation()
-                .rules
+                .rules()
                 .iter()
                 .filter(|rule| rule.symbol == symbol || rule.zero == Some(symbol));
             let mut spellings =
