@@ -259,7 +259,7 @@ impl Tree {
     fn draw(&self, first: &str, later: &str, width: usize, lines: &mut Vec<String>) {
         let rule = self.rule.map(|rule| format!("{rule:?}  ")).unwrap_or_default();
         let text = format!("{}{rule}{}", if self.fails { "✗ " } else { "" }, self.text);
-        let parts = crate::base::text::wrap(&text, width.saturating_sub(first.width() + 4).max(40));
+        let parts = crate::base::text::wrap(&text, width.saturating_sub(first.width() + 4).max(16));
         let trunk = if self.premises.is_empty() { "    " } else { "│   " };
         let indents =
             [first.to_string()].into_iter().chain(std::iter::repeat(format!("{later}{trunk}")));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::env::Env;
 use super::eval::{Halt, Machine};
 use super::quote::{Reading, variables};
-use super::term::{Index, Level, Premise};
+use super::term::{Index, Level, Premise, Term};
 use super::value::{Head, Value};
 use crate::base::Name;
 
@@ -127,8 +127,8 @@ impl Context {
         let typed =
             self.locals.iter().enumerate().filter(|(_, l)| !matches!(l.typing, Typing::Untyped));
         let omitted = typed.clone().count().saturating_sub(most);
-        let mut entries = Vec::new();
-        for (level, Local { name, typing, .. }) in typed.skip(omitted) {
+        let (mut entries, mut definitions) = (Vec::new(), Vec::new());
+        for (level, Local { name, typing, value }) in typed.skip(omitted) {
             let premise = match typing {
                 Typing::Metavariable(premise, env) => {
                     machine.quote_premise(premise, env, depth, size)?
@@ -139,9 +139,14 @@ impl Context {
                 }
                 Typing::Untyped => continue,
             };
-            entries.push((Level::of(level), premise));
+            let level = Level::of(level);
+            entries.push((level, premise));
+            if !value.is_closure() && machine.as_written(value)?.head != Head::Var(level) {
+                let term = machine.quote_some(value.clone(), depth, Reading::Written, size)?;
+                definitions.push((level, term));
+            }
         }
-        Ok(Site { names: self.names(), entries, omitted })
+        Ok(Site { names: self.names(), entries, definitions, omitted })
     }
 }
 
@@ -150,6 +155,8 @@ impl Context {
 pub struct Site {
     pub names: Vec<Name>,
     pub entries: Vec<(Level, Premise)>,
+    /// What the entries stand for that are not mere variables.
+    pub definitions: Vec<(Level, Term)>,
     pub omitted: usize,
 }
 

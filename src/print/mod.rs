@@ -13,7 +13,7 @@ pub use layout::MARKED;
 pub use names::distinct;
 
 use crate::base::Name;
-use crate::kernel::{Site, Term};
+use crate::kernel::{Level, Premise, Site, Term};
 use crate::scope::Scope;
 
 #[derive(Clone, Copy)]
@@ -74,14 +74,19 @@ impl<'a> Printer<'a> {
         terms: impl IntoIterator<Item = &'t Term>,
     ) -> Vec<Name> {
         let sorts = site.entries.iter().flat_map(|(_, premise)| premise.sorts());
-        distinct(self.scope, &site.names, sorts.chain(terms))
+        let values = site.definitions.iter().map(|(_, value)| value);
+        distinct(self.scope, &site.names, sorts.chain(values).chain(terms))
     }
 
     /// A line for each entry of a context.
     pub fn site(&self, site: &Site, names: &[Name]) -> Vec<String> {
-        site.entries
-            .iter()
-            .map(|(level, premise)| self.premise(names, names[level.get()], premise))
-            .collect()
+        let line = |(level, premise): &(Level, Premise)| {
+            let typing = self.premise(names, names[level.get()], premise);
+            match site.definitions.iter().find(|(defined, _)| defined == level) {
+                Some((_, value)) => self.joined(typing, ":=", names, value),
+                None => typing,
+            }
+        };
+        site.entries.iter().map(line).collect()
     }
 }

@@ -5,6 +5,7 @@
 //! text; the kernel checks the finished definition afresh, without any observer.
 
 mod auto;
+mod chain;
 mod elim;
 mod fit;
 pub mod goals;

@@ -1,44 +1,31 @@
-//! Bounded proof search, for `:auto` and `:suggest`.
+//! Bounded proof search, for `:auto`.
 //!
-//! A goal is met by a constructor whose pattern matches it, or by a *chain*: a hypothesis under
-//! some destructors, whose sort fits the goal. Fitting settles the arguments that the goal
-//! mentions, and the others are goals in turn. The search deepens step by step, and never pursues
-//! a goal beneath itself unless a new kind of hypothesis has come into scope.
+//! A goal is met by a constructor whose pattern matches it, or by a [`Chain`] whose sort fits
+//! it. Fitting settles the arguments that the goal mentions, and the others are goals in turn. The
+//! search deepens step by step, and never pursues a goal beneath itself unless a new kind of
+//! hypothesis has come into scope.
 
 use std::rc::Rc;
 
-use super::fit::{Fit, Former, Link, Typed};
-use crate::base::{Name, deep};
+use super::chain::Chain;
+use super::fit::{Former, Link, Typed};
+use crate::base::deep;
 use crate::desk::Desk;
 use crate::kernel::error::Result;
 use crate::kernel::pattern::operations;
-use crate::kernel::{
-    Context, Env, Head, Level, Machine, Premise, Reading, Role, Symbol, Term, Value,
-};
+use crate::kernel::{Context, Env, Level, Machine, Premise, Reading, Role, Symbol, Term, Value};
 
 const MAX_COST: u32 = 10;
 const MAX_NESTING: usize = 60;
-const MAX_CHAIN: usize = 10;
-const CHAINS_PER_HYPOTHESIS: usize = 60;
 /// How many terms are tried for an argument that later sorts depend on.
 const CHOICES: usize = 8;
 
-/// A hypothesis under some destructors, with unknown arguments.
-#[derive(Clone)]
-pub struct Chain {
-    pub formers: Vec<Former>,
-    unknowns: Vec<Head>,
-    typed: Typed,
-    /// Its sort is whatever is asked of it, as with an eliminator's motive.
-    is_flexible: bool,
-}
-
 pub struct Search<'a> {
     pub machine: Machine<'a>,
-    context: Context,
-    reading: Reading,
+    pub(super) context: Context,
+    pub(super) reading: Reading,
     constructors: Vec<Symbol>,
-    destructors: Vec<Symbol>,
+    pub(super) destructors: Vec<Symbol>,
     pub chains: Vec<Rc<Chain>>,
     /// The different sorts of the hypotheses.
     kinds: Vec<Value>,
@@ -94,45 +81,13 @@ impl<'a> Search<'a> {
 
     /// Records the chains that start from a hypothesis, the shortest first.
     fn assume(&mut self, former: Former) -> Result<()> {
-        let start = self.chains.len();
         let Some(first) = self.extend(None, former)? else { return Ok(()) };
         if !self.is_among(&first.typed.sort, self.kinds.clone())? {
             self.kinds.push(first.typed.sort.clone());
         }
-        self.chains.push(Rc::new(first));
-        let mut next = start;
-        while let Some(chain) = self.chains.get(next).cloned()
-            && self.chains.len() - start < CHAINS_PER_HYPOTHESIS
-            && chain.formers.len() < MAX_CHAIN
-        {
-            for destructor in self.destructors.clone().into_iter().filter(|_| !chain.is_flexible) {
-                let longer = self.extend(Some(&chain), Former::Global(destructor))?;
-                self.chains.extend(longer.map(Rc::new));
-            }
-            next += 1;
-        }
+        let chains = self.grow(first)?;
+        self.chains.extend(chains);
         Ok(())
-    }
-
-    fn extend(&mut self, chain: Option<&Chain>, former: Former) -> Result<Option<Chain>> {
-        let principal = chain.map(|chain| &chain.typed);
-        let Some(link) = Link::new(&mut self.machine, &self.context, former, principal)? else {
-            return Ok(None);
-        };
-        let (heads, args) = link.unknowns();
-        let typed = link.apply(&self.machine, &self.context, principal, &args);
-        let (mut formers, mut unknowns) =
-            chain.map(|chain| (chain.formers.clone(), chain.unknowns.clone())).unwrap_or_default();
-        formers.push(former);
-        unknowns.extend(heads);
-        let last = self.machine.force(&typed.sort)?.args.last().filter(|last| !last.is_closure());
-        let head = last.map(|last| self.machine.force(last)).transpose()?.map(|form| form.head);
-        Ok(Some(Chain {
-            formers,
-            unknowns,
-            is_flexible: matches!(head, Some(Head::Fresh(..))),
-            typed,
-        }))
     }
 
     fn is_among(&mut self, sort: &Value, others: impl IntoIterator<Item = Value>) -> Result<bool> {
@@ -260,32 +215,6 @@ impl<'a> Search<'a> {
         )
     }
 
-    /// The arguments of a chain that the goal settles, if it fits at all.
-    pub fn settle(&mut self, chain: &Chain, goal: &Value) -> Result<Option<Vec<Option<Term>>>> {
-        let depth = self.context.depth();
-        let Some(fit) =
-            Fit::new(&mut self.machine, &chain.unknowns, &chain.typed.sort, goal, depth)?
-        else {
-            return Ok(None);
-        };
-        let mut settled = Vec::new();
-        for demand in fit.demands {
-            settled.push(match demand {
-                // A motive is taken to be constant: this is case analysis, not induction.
-                Some(demand) => {
-                    let body = self.machine.quote(
-                        demand.value,
-                        depth.plus(demand.args.len()),
-                        self.reading,
-                    )?;
-                    Some(Term::bind(&vec![Name::BLANK; demand.args.len()], body))
-                }
-                None => None,
-            });
-        }
-        Ok(Some(settled))
-    }
-
     fn use_chain(
         &mut self,
         chain: &Chain,
@@ -401,42 +330,6 @@ impl<'a> Search<'a> {
         self.chains.truncate(chains);
         self.kinds.truncate(kinds);
         Ok(bodies.into_iter().map(|body| Term::bind(&names, body)).collect())
-    }
-
-    /// A chain with a hole for each argument that is not settled.
-    pub fn sketch(
-        &mut self,
-        chain: &Chain,
-        settled: &[Option<Term>],
-        taken: &[Name],
-    ) -> Result<Option<Term>> {
-        let (mut so_far, mut settled) = (None::<(Term, Typed)>, settled.iter());
-        for former in &chain.formers {
-            let principal = so_far.as_ref().map(|(_, typed)| typed);
-            let Some(link) = Link::new(&mut self.machine, &self.context, *former, principal)?
-            else {
-                return Ok(None);
-            };
-            let argument = |(premise, term): (&Rc<Premise>, &Option<Term>)| {
-                term.clone().unwrap_or_else(|| {
-                    super::tactics::hole(&super::tactics::fresh_names(
-                        &premise.binder_names(),
-                        taken,
-                    ))
-                })
-            };
-            let args: Vec<Term> =
-                link.premises.iter().zip(settled.by_ref()).map(argument).collect();
-            let typed = link.apply(&self.machine, &self.context, principal, &link.unknowns().1);
-            so_far = Some((
-                link.term(
-                    self.context.depth(),
-                    so_far.map(|(term, _)| term).into_iter().chain(args),
-                ),
-                typed,
-            ));
-        }
-        Ok(so_far.map(|(term, _)| term))
     }
 }
 

@@ -178,9 +178,14 @@ impl<'a> Tactics<'a> {
             }
         }
         let none = || {
-            self.failure("no constructor fits this goal")
-                .notes("tried", reasons)
-                .help("`:suggest` lists what does fit")
+            self.failure("no constructor fits this goal").notes("tried", reasons).help(
+                match self.shown.sort.holes().next() {
+                    Some((hole, _)) => {
+                        format!("the goal depends on `{hole}`; `:focus {hole}` fills that first")
+                    }
+                    None => "`:suggest` lists what does fit".into(),
+                },
+            )
         };
         if fitting.is_empty() { Err(none().into()) } else { Ok(fitting) }
     }
@@ -267,6 +272,11 @@ impl<'a> Tactics<'a> {
                 Ok(Proposal::Refine(found.remove(0).1))
             }
             [_, _, ..] => Ok(Proposal::Choices(found.into_iter().map(|(_, text)| text).collect())),
+            [] if given.is_empty()
+                && let Some(text) = self.application(&scrutinee)? =>
+            {
+                Ok(Proposal::Refine(text))
+            }
             [] => match self.projections(&scrutinee, given)? {
                 Some(term) => Ok(Proposal::Refine(self.text(&term))),
                 None => {
@@ -288,6 +298,25 @@ impl<'a> Tactics<'a> {
                 }
             },
         }
+    }
+
+    /// The shortest chain of destructors that takes a term to the goal, such as `f ? ?`.
+    fn application(&self, Scrutinee { term, typed }: &Scrutinee) -> Result<Option<String>, Fault> {
+        let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
+        let start = Some((term.clone(), typed.clone()));
+        let uses = search.uses(start, &self.goal.sort, &self.shown.locals.names)?;
+        // With projections alone, it is the parts that are wanted, each under a name.
+        let applies = |used: &&Term| {
+            used.subterms()
+                .take_while(|(part, _)| !part.is(term))
+                .any(|(part, _)| part.children().len() > 1)
+        };
+        for used in uses.iter().filter(applies) {
+            if let Ok(text) = self.attempt(used)? {
+                return Ok(Some(text));
+            }
+        }
+        Ok(None)
     }
 
     /// A term that is taken apart by projections has no motive: its parts are given names instead.
@@ -357,19 +386,7 @@ impl<'a> Tactics<'a> {
     /// Hypotheses and their uses, constructors, and eliminations with a motive, that fit the goal.
     pub fn suggest(&self) -> Result<Vec<String>, Fault> {
         let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
-        let (mut chains, mut terms) = (search.chains.clone(), Vec::new());
-        chains.sort_by_key(|chain| chain.formers.len());
-        for chain in &chains {
-            // An elimination with a motive is suggested below, with the goal abstracted.
-            let has_motive = |settled: &Vec<Option<Term>>| {
-                settled.iter().flatten().any(|term| !term.unbind().0.is_empty())
-            };
-            if let Some(settled) =
-                search.settle(chain, &self.goal.sort)?.filter(|settled| !has_motive(settled))
-            {
-                terms.extend(search.sketch(chain, &settled, &self.shown.locals.names)?);
-            }
-        }
+        let mut terms = search.uses(None, &self.goal.sort, &self.shown.locals.names)?;
         terms.truncate(MAX_SUGGESTIONS);
         terms.extend(self.constructions(&[])?.into_iter().map(|(term, _)| term));
         let mut texts = Vec::new();

@@ -123,6 +123,7 @@ pub fn show(shell: &mut Shell, call: Call) -> Result<(), Fault> {
     let rules = scope.globals.notation().rules();
     let operator =
         rules.iter().find(|rule| rule.shape != Shape::Numerals && rule.spellings.contains(&name));
+    let operator = operator.or(scope.globals.notation().numeral(text).map(|(rule, _)| rule));
     let Some(symbol) = scope.globals.symbol(name).or(operator.map(|rule| rule.symbol)) else {
         let bundled = prelude::find(text).ok_or_else(|| desk.reporter().unknown(name, &[]))?;
         console.prose(scope, &bundled.doc());

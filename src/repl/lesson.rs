@@ -26,11 +26,13 @@ pub struct Exercise {
     /// The meta-command that the answer must use, and text that it must print.
     pub command: String,
     pub expected: String,
+    /// Words that the answer must contain.
+    pub mentions: String,
     /// What to say when it is solved.
     pub moral: String,
 }
 
-const DIRECTIVES: &str = "`@lesson`, `@theory`, `@setup`, `@text`, `@exercise`, `@hint`, `@solution`, `@check`, `@use`, `@expect` and `@then`";
+const DIRECTIVES: &str = "`@lesson`, `@theory`, `@setup`, `@text`, `@exercise`, `@hint`, `@solution`, `@check`, `@use`, `@mention`, `@expect` and `@then`";
 
 pub fn parse(text: &str) -> Result<Vec<Lesson>, Diagnostic> {
     let starts: Vec<usize> = text
@@ -72,6 +74,7 @@ pub fn parse(text: &str) -> Result<Vec<Lesson>, Diagnostic> {
             ("hint", Some(exercise)) => exercise.hints.push(body),
             ("solution", Some(exercise)) => exercise.solution = body,
             ("then", Some(exercise)) => exercise.moral = body,
+            ("mention", Some(exercise)) => exercise.mentions = body,
             ("use", Some(exercise)) => exercise.command = body.trim_start_matches(':').into(),
             ("check", Some(exercise)) => {
                 (ungraded, exercise.check) = (ungraded.filter(|_| body.is_empty()), body)
@@ -79,7 +82,7 @@ pub fn parse(text: &str) -> Result<Vec<Lesson>, Diagnostic> {
             ("expect", Some(exercise)) => {
                 (ungraded, exercise.expected) = (ungraded.filter(|_| body.is_empty()), body)
             }
-            ("hint" | "solution" | "then" | "use" | "check" | "expect", None) => {
+            ("hint" | "solution" | "then" | "use" | "mention" | "check" | "expect", None) => {
                 return Err(wrong("comes before any `@exercise`"));
             }
             _ => {

@@ -55,11 +55,17 @@ pub fn reload(shell: &mut Shell, call: Call) -> Result<(), Fault> {
 
 pub fn save(shell: &mut Shell, call: Call) -> Result<(), Fault> {
     let name = expand(call.arguments.text);
-    let path = shell.session.save(
+    let saved = shell.session.save(
         &shell.session.conditions.directory.join(&name),
         &name,
         call.arguments.flag,
     )?;
+    for file in &saved.stale {
+        let message =
+            format!("the saved file imports `{file}`, which is no longer as this session read it");
+        let help = "it may not load, or may mean something else; `:reload` tries the session with the file as it is now";
+        shell.console.report(&Diagnostic::warning("stale", message).help(help));
+    }
     let state = &shell.session.state;
     let (open, proof) = (
         state.workspace.theory.validity().open.len(),
@@ -79,11 +85,15 @@ pub fn save(shell: &mut Shell, call: Call) -> Result<(), Fault> {
             "hole",
             format!("the proof of `{proof}` is unfinished, so it is saved as a comment"),
         ));
-    } else if shell.session.rests_on(&path) {
+    } else if shell.session.rests_on(&saved.path) {
         // The file now holds what was typed too, which a later `:reload` must not repeat.
         let title = shell.session.state.title.clone();
         shell.session.apply(
-            Action::Switch(name.clone()),
+            Action::Switch(if name.contains(['.', '/']) {
+                name.clone()
+            } else {
+                format!("./{name}")
+            }),
             Files::default(),
             call.source,
             call.span,

@@ -160,20 +160,17 @@ fn repeat(shell: &mut Shell, entry: &str, files: Files) -> bool {
 }
 
 fn warn_of_changed_files(shell: &mut Shell) {
-    for source in shell.session.state.workspace.modules.iter().map(|module| &module.source) {
-        let Some(path) = &source.path else { continue };
-        let (what, help) = match Files::default().read(path, &source.name) {
-            Ok(now) if now.text == source.text => continue,
-            Ok(_) => ("has changed", "`:reload` reads it as it is now"),
-            Err(_) => (
+    for (source, is_readable) in shell.session.changed_files() {
+        let (what, help) = match is_readable {
+            true => ("has changed", "`:reload` reads it as it is now"),
+            false => (
                 "is missing or unreadable",
                 "`:save FILE` onto its path writes it back, with the rest of the session",
             ),
         };
-        let message = format!(
-            "{} {what}; the session is restored from the copy in the journal",
-            path.display()
-        );
+        let path = source.path.as_deref().unwrap_or(source.name.as_ref()).display();
+        let message =
+            format!("{path} {what}; the session is restored from the copy in the journal");
         shell.console.report(&Diagnostic::warning("journal", message).help(help));
     }
 }

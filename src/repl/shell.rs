@@ -5,22 +5,25 @@ use std::time::Instant;
 
 use bumpalo::Bump;
 
+use super::commands::COMMANDS;
 use super::entry::{self, Arguments, Entry};
 use super::journal::Journal;
 use super::tutorial::Tutorial;
+use crate::base::text::clip;
 use crate::base::{Budget, Span};
 use crate::console::Console;
 use crate::desk::{Desk, Locals};
 use crate::kernel::{Reading, Role};
 use crate::print::Printer;
 use crate::report::{Diagnostic, Fault};
+use crate::scope::Misuse;
 use crate::session::files::Files;
 use crate::session::run::{Run, guarded};
 use crate::session::workspace::Item;
 use crate::session::{Action, Conditions, Output, Session, changes_state, prelude, query};
 use crate::source::Source;
 use crate::syntax::ast::Command;
-use crate::syntax::lexical::{skip, skip_slowly};
+use crate::syntax::lexical::{skip, skip_slowly, word};
 use crate::syntax::{Expected, Layout, Parser, resume_after};
 
 pub struct Shell {
@@ -110,7 +113,7 @@ impl Shell {
                     self.console.copy = self.tutorial.is_some().then(String::new);
                     let meta = if let Entry::Meta(meta, _) = &entry { meta.name } else { "" };
                     match guarded(|| self.execute(entry, typed, source, span, &budget)) {
-                        Ok(()) => self.grade(meta),
+                        Ok(()) => self.grade(meta, typed),
                         Err(fault) => self.report(fault, source, span, &budget),
                     }
                     if self.session.conditions.settings.timing && meta != "set" {
@@ -173,13 +176,40 @@ impl Shell {
                 (meta.run)(self, Call { arguments, source, span, budget })
             }
             Entry::Term(expr) => self
-                .answer(budget, |desk, locals| query::infer(desk, locals, expr, Reading::Normal)),
+                .answer(budget, |desk, locals| query::infer(desk, locals, expr, Reading::Normal))
+                .map_err(|fault| self.with_advice(fault, skip(typed), budget)),
             Entry::Command(command) if changes_state(&command) => {
                 let typed = if command.doc.is_some() { typed.trim_start() } else { skip(typed) };
                 self.declare(typed, source, span, budget)
             }
             Entry::Command(command) => self.ask(&command, source, budget),
         }
+    }
+
+    /// The fault in a bare term, with what was more likely meant than to evaluate it.
+    fn with_advice(&self, fault: Fault, typed: &str, budget: &Budget) -> Fault {
+        let word = word(typed).0;
+        let advice = match &fault {
+            Fault::Scope(error) if matches!(error.kind, Misuse::Unknown(name, _) if name.as_str() == word) =>
+            {
+                let word = if word == "exit" { "quit" } else { word };
+                COMMANDS
+                    .iter()
+                    .find(|meta| meta.name == word)
+                    .map(|_| format!("did you mean `:{word}`?"))
+            }
+            Fault::Kernel(error)
+                if self.session.state.proof.is_some()
+                    && error.needs_ascription()
+                    && error.premise.is_none() =>
+            {
+                Some(format!("to fill the goal with it, write `:refine {}`", clip(typed, 60)))
+            }
+            _ => None,
+        };
+        let Some(advice) = advice else { return fault };
+        let diagnostics = self.session.desk(budget).reporter().word(fault, "");
+        Fault::Worded(diagnostics.into_iter().map(|diagnostic| diagnostic.help(&advice)).collect())
     }
 
     fn declare(

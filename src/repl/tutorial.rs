@@ -28,6 +28,8 @@ pub struct Tutorial {
     hints_given: usize,
     /// How much was taken on trust when the lesson began.
     trusted: usize,
+    /// The length of the user's own session, if the lessons began on top of one.
+    own_session: Option<usize>,
 }
 
 impl Tutorial {
@@ -39,6 +41,7 @@ impl Tutorial {
             exercise: 0,
             hints_given: 0,
             trusted: 0,
+            own_session: None,
         }
     }
 
@@ -82,7 +85,7 @@ pub fn tutorial(shell: &mut Shell, call: Call) -> Result<(), Fault> {
                 .into());
         }
         ("stop", Some(tutorial)) => {
-            shell.tutorial = None;
+            shell.leave_tutorial();
             shell.console.say(&format!(
                 "Stopped. `:tutorial {}` takes this lesson up again.",
                 tutorial.number()
@@ -134,7 +137,11 @@ impl Shell {
                 .help("`:tutorial list` names them")
         };
         let lesson = lessons.get(number).ok_or_else(no_such)?;
-        let had_work = self.tutorial.take().is_none() && self.session.length() > 1;
+        let had_work = self.tutorial.is_none() && self.session.length() > 1;
+        let own_session = match self.tutorial.take() {
+            Some(running) => running.own_session,
+            None => had_work.then(|| self.session.length()),
+        };
         let beside = tutorial
             .folder
             .as_ref()
@@ -153,9 +160,8 @@ impl Shell {
         );
         self.console.is_interactive = is_interactive;
         if had_work {
-            self.console.remark(
-                "A lesson starts afresh. Your session is behind it, and `:undo` leads back there.",
-            );
+            self.console
+                .remark("A lesson starts afresh. `:tutorial stop` brings your own session back.");
         }
         self.console.painted(
             Paint::Keyword,
@@ -163,10 +169,25 @@ impl Shell {
         );
         self.tell(&lesson.text);
         let trusted = trusted(&self.session.state.workspace.theory);
-        self.tutorial =
-            Some(Tutorial { lesson: number, exercise: 0, hints_given: 0, trusted, ..tutorial });
+        self.tutorial = Some(Tutorial {
+            lesson: number,
+            exercise: 0,
+            hints_given: 0,
+            trusted,
+            own_session,
+            ..tutorial
+        });
         self.pose_exercise();
         Ok(())
+    }
+
+    /// Ends the lessons, and takes them back if there is a session of the user's beneath them.
+    fn leave_tutorial(&mut self) {
+        if let Some(length) = self.tutorial.take().and_then(|tutorial| tutorial.own_session) {
+            while self.session.length() > length && self.session.undo().is_some() {}
+            self.console
+                .say("Your own session is back; `:redo` repeats the lessons' changes one by one.");
+        }
     }
 
     fn pose_exercise(&mut self) {
@@ -180,6 +201,10 @@ impl Shell {
             }
         } else if let Some(next) = tutorial.lessons.get(tutorial.lesson + 1) {
             self.tell(&format!("\nThat ends lesson {}. Look around as you like; `:tutorial next` goes on to \"{}\".", tutorial.number(), next.title));
+        } else if tutorial.own_session.is_some() {
+            self.tell(
+                "\nThat ends the last lesson. `:tutorial stop` brings your own session back.",
+            );
         } else {
             self.tell("\nThat ends the last lesson. The session is yours: `:theories` lists where else to go.");
             self.tutorial = None;
@@ -213,7 +238,7 @@ impl Shell {
 
     /// After an accepted entry, which used the meta-command `command` if any, moves on if the
     /// exercise is solved.
-    pub(super) fn grade(&mut self, command: &str) {
+    pub(super) fn grade(&mut self, command: &str, typed: &str) {
         let (printed, Some(tutorial)) =
             (self.console.copy.take().unwrap_or_default(), self.tutorial.clone())
         else {
@@ -225,6 +250,7 @@ impl Shell {
         };
         let folded = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
         let answers = (exercise.command.is_empty() || exercise.command == command)
+            && exercise.mentions.split_whitespace().all(|word| typed.contains(word))
             && folded(&printed).contains(&folded(&exercise.expected));
         if !answers || self.session.state.proof.is_some() && !exercise.check.is_empty() {
             return;
@@ -274,9 +300,8 @@ impl Output for Verdict {
                 .text
                 .get(source.line(diagnostic.span.range().start).1..)
                 .and_then(|rest| rest.lines().next());
-            self.objection = line.map(|line| {
-                format!("Not there yet: the exercise needs `{line}`. (`:undo` takes a step back.)")
-            });
+            self.objection =
+                line.map(|line| format!("The exercise is solved once this holds too: {line}"));
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Wording errors about names, arguments and notation.
 
+use rustc_hash::FxHashSet;
+
 use super::{Diagnostic, Reporter};
 use crate::base::Name;
 use crate::base::text::{clip, count, nearest};
-use crate::kernel::Symbol;
+use crate::kernel::{Equation, Symbol};
 use crate::scope::{MAX_NUMERAL, Misuse, ScopeError};
 use crate::syntax::lexical::{RESERVED, SOFT_KEYWORDS};
 use crate::syntax::notation::Shape;
@@ -59,6 +61,33 @@ impl Reporter<'_> {
             Misuse::Stopped(limit) => self.limit(&(*limit).into()),
         };
         Some(diagnostic.at(error.span))
+    }
+
+    /// A warning if a metavariable that the right side ignores looks like a slip for a constant.
+    pub fn misspelt_constructor(&self, equation: &Equation) -> Option<Diagnostic> {
+        let scope = self.printer.scope;
+        let used: FxHashSet<u32> = equation.right.free_variables().map(|index| index.0).collect();
+        let unused =
+            equation.metavariables.iter().rev().zip(0..).filter(|(_, index)| !used.contains(index));
+        let is_constant = |symbol: &Symbol| {
+            let rule = &scope.theory[*symbol];
+            rule.is_constructor() && rule.arguments.is_empty() && scope.sees(*symbol)
+        };
+        // A short name is near too many others.
+        unused.filter(|(name, _)| name.as_str().chars().count() > 3).take(8).find_map(
+            |(name, _)| {
+                let constants = scope.theory.symbols().filter(is_constant);
+                let near =
+                    nearest(name.as_str(), constants.map(|symbol| scope.name(symbol).as_str()))?;
+                let message = format!(
+                    "`{name}` is not a symbol, so it is a metavariable and matches anything"
+                );
+                Some(
+                    Diagnostic::warning("metavariable", message)
+                        .help(format!("did you mean `{near}`?")),
+                )
+            },
+        )
     }
 
     fn written_as(&self, symbol: Symbol) -> String {
@@ -132,6 +161,8 @@ impl Reporter<'_> {
                 .help("at the prompt, Tab turns `\\lambda` and its like into their characters")
         } else if word.contains('=') {
             diagnostic.help("`=` can be part of a name, so it needs spaces around it")
+        } else if word.starts_with('#') {
+            diagnostic.help(super::syntax::COMMENTS)
         } else if word == "_" {
             diagnostic.help("a term that is still to be found is written `?`")
         } else {

@@ -4,7 +4,10 @@ use super::{Diagnostic, Reporter};
 use crate::base::Name;
 use crate::base::text::{clip, nearest};
 use crate::syntax::lexical::{self, RESERVED, SOFT_KEYWORDS};
+use crate::syntax::notation::Shape;
 use crate::syntax::{Expected, MAX_NESTING, SyntaxError};
+
+pub(super) const COMMENTS: &str = "a comment is written `(* like this *)`";
 
 impl Reporter<'_> {
     pub(super) fn syntax(&self, error: &SyntaxError, text: &str) -> Diagnostic {
@@ -37,7 +40,10 @@ impl Reporter<'_> {
             Expected::Stopped(limit) => return self.limit(&limit.into()).at(error.span),
         };
         let before = text.get(..error.span.range().start).unwrap_or_default();
-        match self.syntax_help(error, before, token) {
+        let rest = text.get(error.span.range().start..).unwrap_or_default();
+        let is_comment = ["-- ", "//", "/*", "#"].iter().any(|opener| rest.starts_with(opener));
+        match is_comment.then(|| COMMENTS.into()).or_else(|| self.syntax_help(error, before, token))
+        {
             Some(help) => diagnostic.at(error.span).help(help),
             None => diagnostic.at(error.span),
         }
@@ -79,6 +85,21 @@ impl Reporter<'_> {
             }
             _ if wants_command => {
                 format!("a command starts with one of: {}", keywords.collect::<Vec<_>>().join(", "))
+            }
+            _ if token == "."
+                && let Some(variable) = previous.strip_prefix('\\')
+                && let Some(binder) = scope
+                    .globals
+                    .notation()
+                    .rules()
+                    .iter()
+                    .find(|rule| rule.shape == Shape::Binder) =>
+            {
+                let forms = binder.spellings.iter().map(|word| format!("`{word} {variable}. …`"));
+                format!(
+                    "a backslash binds nothing; write {}",
+                    forms.collect::<Vec<_>>().join(" or ")
+                )
             }
             _ if token == "."
                 && let Some((_, word, rest)) = previous.char_indices().find_map(|(at, _)| {

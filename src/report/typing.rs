@@ -3,6 +3,7 @@
 use super::{Diagnostic, Reporter};
 use crate::base::Name;
 use crate::kernel::error::{Comparison, Shown};
+use crate::kernel::pattern::unifiable;
 use crate::kernel::{Error, Framework, Kind, Problem, Role, Site, Symbol, Term};
 
 impl Reporter<'_> {
@@ -231,10 +232,24 @@ impl Reporter<'_> {
         // Under notation, `λ x. t :: T` would ascribe only the body.
         let is_plain = text.starts_with(&format!("{name}(")) || !text.contains(' ');
         let text = if is_plain { text } else { format!("({text})") };
-        diagnostic.note("note", why + &place).help(format!(
-            "write `{text} :: SORT`, where SORT has the form {}",
-            self.pattern(*constructor).replace("   ", " ")
-        ))
+        let form = |symbol| self.pattern(symbol).replace("   ", " ");
+        let clashes = |destructor: Symbol| {
+            let patterns = scope.theory[destructor].pattern().zip(rule.pattern());
+            scope.theory[destructor].is_destructor()
+                && patterns.is_some_and(|(a, b)| !unifiable(a, b))
+        };
+        diagnostic.note("note", why + &place).help(match premise {
+            Some((destructor, 0)) if clashes(destructor) && scope.globals.notation().application() == Some(destructor) => format!(
+                "no ascription will do here: `{name}` builds no function, and is written `{}`, without its erased arguments",
+                self.printer.usage(*constructor)
+            ),
+            Some((destructor, 0)) if clashes(destructor) => format!(
+                "no ascription will do here: `{}` takes a term of sort {}, and `{name}` builds one of sort {}",
+                scope.name(destructor), form(destructor), form(*constructor)
+            ),
+            _ if rule.erased.is_empty() => format!("write `{text} :: {}`", form(*constructor)),
+            _ => format!("write `{text} :: SORT`, where SORT has the form {}", form(*constructor)),
+        })
     }
 }
 

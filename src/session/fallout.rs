@@ -4,29 +4,52 @@ use crate::base::Name;
 use crate::kernel::{Kind, Problem, Symbol, Term};
 use crate::report::Fault;
 use crate::scope::Misuse;
+use crate::syntax::lexical;
+use crate::syntax::notation::Notation;
 
 #[derive(Clone, Default)]
 pub struct Fallout {
     /// Symbols that would compute but for an error: what is stuck on them is not reported.
     pub tainted: Vec<Symbol>,
     /// The spellings of notation that was rejected.
-    pub failed_words: Vec<Name>,
+    failed_words: Vec<Name>,
+    /// Notation without a word was rejected: juxtaposition, or numerals.
+    lacks_application: bool,
+    lacks_numerals: bool,
     /// An import failed, so an unknown name or operator is no news.
     pub lacks_import: bool,
 }
 
 impl Fallout {
-    /// Whether a fault in `text` only follows from an earlier one.
-    pub fn explains(&self, fault: &Fault, text: &str) -> bool {
+    /// Notes that a `notation` command was rejected. It goes by the text, which may not parse.
+    pub fn fail_notation(&mut self, command: &str, notation: &Notation) {
+        let spellings = command.split('"').skip(1).step_by(2).filter(|word| !word.is_empty());
+        self.failed_words.extend(spellings.map(Name::new).filter(|word| !notation.is_word(*word)));
+        let shape = command.split_whitespace().nth(1).unwrap_or_default();
+        self.lacks_application |=
+            shape.starts_with("application") && notation.application().is_none();
+        self.lacks_numerals |= shape.starts_with("numerals");
+    }
+
+    /// Whether a fault in the text of a command only follows from an earlier one.
+    pub fn explains(&self, fault: &Fault, command: &str) -> bool {
+        let uses = |word: &Name| match lexical::is_name(word.as_str()) {
+            true => command.split(|c| !lexical::is_name_char(c)).any(|name| name == word.as_str()),
+            false => command.contains(word.as_str()),
+        };
         let mut problem = match fault {
-            Fault::Syntax(error) => {
-                let rest = text.get(error.span.range().start..).unwrap_or_default();
-                let is_next =
-                    |word: &Name| !word.as_str().is_empty() && rest.starts_with(word.as_str());
-                return self.lacks_import || self.failed_words.iter().any(is_next);
+            Fault::Syntax(_) if command.starts_with("notation") => return false,
+            Fault::Syntax(_) => {
+                return self.lacks_import
+                    || self.lacks_application
+                    || self.failed_words.iter().any(uses);
             }
             Fault::Scope(error) => {
-                return matches!(error.kind, Misuse::Unknown(name, _) if self.lacks_import || self.failed_words.contains(&name));
+                let Misuse::Unknown(name, _) = error.kind else { return false };
+                let is_numeral = name.as_str().starts_with(|c: char| c.is_ascii_digit());
+                return self.lacks_import
+                    || self.failed_words.contains(&name)
+                    || self.lacks_numerals && is_numeral;
             }
             Fault::Kernel(error) => &error.problem,
             Fault::Worded(_) | Fault::Reported => return false,

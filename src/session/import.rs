@@ -41,17 +41,21 @@ impl Run<'_> {
         opened.inspect_err(|_| self.fallout.lacks_import = true)
     }
 
-    /// `NAME.tt` or `NAME.bitts` beside the importer, else the bundled theory. At the prompt the
-    /// name may also be a path.
+    /// `NAME.tt` or `NAME.bitts` beside the importer, else the bundled theory, which `<NAME>` always
+    /// is. At the prompt the name may also be a path.
     pub fn find_theory(
         &mut self,
         importer: &Rc<Source>,
         name: &str,
         may_be_path: bool,
     ) -> Result<Found, Fault> {
+        if let Some(found) =
+            name.strip_prefix('<').and_then(|name| bundled(name.strip_suffix('>')?))
+        {
+            return Ok(found);
+        }
         let is_path = may_be_path && name.contains(['.', '/', '\\']);
-        let beside = [format!("{name}.tt"), format!("{name}.bitts")];
-        for path in is_path.then(|| name.to_string()).into_iter().chain(beside) {
+        for path in is_path.then(|| name.to_string()).into_iter().chain(file_names(name)) {
             // A file may be named after the bundled theory that it builds on.
             match self.find_file(importer, &path)? {
                 Some(found)
@@ -149,7 +153,12 @@ impl Run<'_> {
     }
 }
 
-fn bundled(name: &str) -> Option<Found> {
+/// The files that `import NAME` looks for.
+pub fn file_names(name: &str) -> [String; 2] {
+    [format!("{name}.tt"), format!("{name}.bitts")]
+}
+
+pub fn bundled(name: &str) -> Option<Found> {
     let theory = prelude::find(name)?;
     Some(Found {
         origin: Origin::Bundled(theory.name),

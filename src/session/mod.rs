@@ -348,6 +348,17 @@ impl Session {
             .any(|module| matches!(&module.origin, Origin::File(file) if file == path))
     }
 
+    /// The files that are no longer as they were read, each with whether it can be read at all.
+    pub fn changed_files(&self) -> impl Iterator<Item = (&Source, bool)> {
+        self.state.workspace.modules.iter().filter_map(|module| {
+            let source = module.source.as_ref();
+            match Files::default().read(source.path.as_ref()?, &source.name) {
+                Ok(now) if now.text == source.text => None,
+                now => Some((source, now.is_ok())),
+            }
+        })
+    }
+
     /// How many changes are in force.
     pub fn length(&self) -> usize {
         self.done.len()

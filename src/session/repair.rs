@@ -20,12 +20,20 @@ pub fn explain(desk: &Desk, rule: &Declaration, error: &Error) -> Diagnostic {
     let is_accepted = |repaired: &Declaration| {
         desk.scope().theory.check(repaired, desk.framework, desk.budget).is_ok()
     };
-    let repaired = repair(desk, rule).filter(is_accepted);
+    let repaired = repair(desk, rule, rule.erased.len()).filter(is_accepted);
+    let erasing = repair(desk, rule, rule.premises().count())
+        .filter(|other| other.is_constructor() && other.arguments.len() < rule.arguments.len())
+        .filter(is_accepted);
     let mut diagnostic = desk.reporter().kernel(error);
     let advice = diagnostic.help.take().filter(|help| help.starts_with("write `"));
     let why = "erased arguments are recovered by matching this sort, so each occurs in it once, in order, and nothing in it computes";
     let printer = Printer { width: usize::MAX, limit: 2000, ..desk.printer };
     let diagnostic = diagnostic.note("note", why).notes("note", Vec::from_iter(advice));
+    let erasing = erasing.map(|other| {
+        let declaration = printer.declaration(rule.name, &other);
+        format!("an argument that the sort gives need not be written, and can be erased:\n  {declaration}")
+    });
+    let diagnostic = diagnostic.notes("note", Vec::from_iter(erasing));
     match repaired {
         Some(repaired) => diagnostic.help(format!(
             "this declaration is accepted:\n  {}",
@@ -43,11 +51,12 @@ enum Slot {
     Fresh(Name, Term),
 }
 
-fn repair(desk: &Desk, rule: &Declaration) -> Option<Declaration> {
+/// The first `erasable` premises are erased if the sort gives them.
+fn repair(desk: &Desk, rule: &Declaration, erasable: usize) -> Option<Declaration> {
     let size = if rule.is_destructor() { rule.erased.len() } else { rule.premises().count() };
     let mut walk = Walk {
         theory: desk.scope().theory,
-        erased: rule.erased.len(),
+        erased: erasable,
         depth: Level::of(size),
         slots: Vec::new(),
     };

@@ -88,7 +88,13 @@ impl<'a> Run<'a> {
                 Err(error) => {
                     let start = text.len() - skip(&text[offset..]).len();
                     let next = resume_after(text, start, &error, Layout::Free);
-                    self.report(source, error.into(), Span::NONE, &budget);
+                    self.report(source, error.into(), Span::new(start, next), &budget);
+                    if text[start..].starts_with("notation") {
+                        self.fallout.fail_notation(
+                            &text[start..next],
+                            self.workspace.view.globals.notation(),
+                        );
+                    }
                     declared_names(&text[start..next])
                         .into_iter()
                         .for_each(|name| self.workspace.fail(name));
@@ -124,10 +130,10 @@ impl<'a> Run<'a> {
             CommandKind::Notation(notation) => {
                 let rule =
                     Resolver::new(self.workspace.scope(), budget).notation(&notation, command.span);
-                let spellings = notation.spellings.iter().map(|spelling| spelling.name);
-                self.workspace.add_notation(
-                    rule.inspect_err(|_| self.fallout.failed_words.extend(spellings))?,
-                );
+                let text = source.text.get(command.span.range()).unwrap_or_default();
+                let known = self.workspace.view.globals.notation();
+                let rule = rule.inspect_err(|_| self.fallout.fail_notation(text, known))?;
+                self.workspace.add_notation(rule);
                 Ok(())
             }
             CommandKind::Evaluate(expr) => {
@@ -313,6 +319,15 @@ impl<'a> Run<'a> {
                 return Ok(());
             }
         };
+        if let Some(warning) = self
+            .workspace
+            .theory
+            .equations()
+            .last()
+            .and_then(|added| self.desk(budget).reporter().misspelt_constructor(added))
+        {
+            self.emit(source, warning.at(written.left.span));
+        }
         for pair in opened {
             let warning = Diagnostic::warning("critical-pair", "this equation opens a critical pair that does not join")
                 .help("a later equation may join it; until then, what a term computes to may depend on the order of the equations");
@@ -383,7 +398,7 @@ impl<'a> Run<'a> {
     /// Reports a fault, unless it only follows from an earlier one.
     pub fn report(&mut self, source: &Rc<Source>, fault: Fault, span: Span, budget: &Budget) {
         self.rejected = true;
-        if !self.fallout.explains(&fault, &source.text) {
+        if !self.fallout.explains(&fault, source.text.get(span.range()).unwrap_or_default()) {
             self.reports += 1;
             let mut reporter = self.desk(budget).reporter();
             reporter.guesses_names = self.reports <= GUESSED_NAMES;

@@ -4,9 +4,11 @@ use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
 use super::Session;
+use super::import::file_names;
 use super::workspace::{Item, Origin};
 use crate::print::Printer;
 use crate::report::Diagnostic;
+use crate::source::Source;
 
 /// What a change adds to the saved source.
 #[derive(Clone)]
@@ -17,6 +19,13 @@ pub enum Piece {
     Inline(usize),
 }
 
+pub struct Saved {
+    /// The canonical path.
+    pub path: PathBuf,
+    /// The files that it imports, but that are no longer as the session read them.
+    pub stale: Vec<String>,
+}
+
 const HEADER: &str = "(* Saved by tacitt, checksum ";
 
 /// The first line of a saved file. It tells such a file from one that somebody wrote or edited.
@@ -25,8 +34,8 @@ fn header(body: &str) -> String {
 }
 
 impl Session {
-    /// Writes the session to a file, all at once or not at all. Returns the canonical path.
-    pub fn save(&self, path: &Path, name: &str, force: bool) -> Result<PathBuf, Diagnostic> {
+    /// Writes the session to a file, all at once or not at all.
+    pub fn save(&self, path: &Path, name: &str, force: bool) -> Result<Saved, Diagnostic> {
         let cannot = |error: std::io::Error| {
             Diagnostic::error("unwritable", format!("cannot write `{name}`: {error}"))
                 .help("the session is as it was; try another path")
@@ -51,7 +60,15 @@ impl Session {
             return Err(Diagnostic::error("exists", message)
                 .help(format!("`:save --force {name}` overwrites it")));
         }
-        let body = self.source(&target)?;
+        let (body, inlined) = self.source(&target)?;
+        let modules = &self.state.workspace.modules;
+        let is_imported =
+            |source: &Source| !inlined.iter().any(|at| modules[*at].source.path == source.path);
+        let stale = self
+            .changed_files()
+            .filter(|(source, _)| is_imported(source))
+            .map(|(source, _)| source.name.clone())
+            .collect();
         let write = || {
             let mut builder = tempfile::Builder::new();
             #[cfg(unix)]
@@ -66,11 +83,12 @@ impl Session {
             file.persist(&target).map(drop).map_err(|failure| failure.error)
         };
         write().map_err(cannot)?;
-        Ok(target)
+        Ok(Saved { path: target, stale })
     }
 
-    /// The source of everything since the last switch of theory, to be stored at `target`.
-    fn source(&self, target: &Path) -> Result<String, Diagnostic> {
+    /// The source of everything since the last switch of theory, to be stored at `target`, and
+    /// the modules whose text is in it.
+    fn source(&self, target: &Path) -> Result<(String, Vec<usize>), Diagnostic> {
         let modules = &self.state.workspace.modules;
         let replaced =
             modules.iter().position(|module| module.origin == Origin::File(target.into()));
@@ -125,7 +143,7 @@ impl Session {
                 printer.declaration(proof.declaration.name, &proof.declaration)
             );
         }
-        Ok(text)
+        Ok((text, writer.written))
     }
 }
 
@@ -144,7 +162,13 @@ impl Writer<'_> {
         match &module.origin {
             _ if self.written.contains(&number) => return String::new(),
             _ if self.inlined.contains(&number) => self.written.push(number),
-            Origin::Bundled(name) => return format!("import {name}"),
+            Origin::Bundled(name) => {
+                let mut namesakes = file_names(name).into_iter().map(|file| folder.join(file));
+                return match namesakes.any(|file| file == self.target || file.exists()) {
+                    true => format!("import <{name}>"),
+                    false => format!("import {name}"),
+                };
+            }
             Origin::File(path) => {
                 return format!("import \"{}\"", relative(path, folder).display());
             }

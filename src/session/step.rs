@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::Action;
-use super::import::short_name;
+use super::import::{bundled, file_names, short_name};
 use super::run::Run;
 use super::save::Piece;
 use super::workspace::{Item, Origin};
@@ -109,7 +109,17 @@ impl Step<'_> {
             *self.title = name.into();
             return Ok(Vec::new());
         }
-        let found = self.run.find_theory(self.source, name, true)?;
+        // The default theory and the lessons must not depend on what lies in the current folder.
+        let found = match bundled(name) {
+            Some(found) => {
+                let is_here = |file: &String| self.run.conditions.directory.join(file).is_file();
+                if let Some(file) = file_names(name).into_iter().find(is_here) {
+                    self.run.output.remark(&format!("This is the bundled `{name}`; `:theory {file}` opens the file in this folder."));
+                }
+                found
+            }
+            None => self.run.find_theory(self.source, name, true)?,
+        };
         *self.title = short_name(&found.origin);
         self.run.open(self.source, found, self.span)?;
         Ok(self.last_import())

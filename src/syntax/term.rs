@@ -295,8 +295,17 @@ impl<'a> Parser<'a, '_> {
         } else {
             self.names(input).map(|(rest, names)| (rest, vec![(names, None)]))?
         };
-        let (input, ()) =
-            self.expect(input, ".", Expected::Thing("`.` after the bound variables"))?;
+        if self.token(input, ".").is_none() {
+            // The arrows of other languages are read as names, or stop the names.
+            let read = &start[..start.len() - skip(input).len()];
+            let arrow = ["=>", "↦", "→"].iter().find_map(|arrow| read.find(arrow));
+            let arrow = arrow.filter(|_| !typed).or(self.token(input, "->").map(|_| read.len()));
+            return match arrow {
+                Some(at) => fail(&start[at..], Expected::Otherwise(BINDER_ARROW)),
+                None => fail(input, Expected::Thing("`.` after the bound variables")),
+            };
+        }
+        let input = &skip(input)[1..];
         let (input, body) = self.term(input)?;
         Ok((input, self.binders(rule.symbol, &groups, body, self.span(start, input))))
     }
@@ -413,6 +422,7 @@ impl<'a> Parser<'a, '_> {
 
 const NOT_A_CALL: &str = "these parentheses hold one term, since no global before them takes arguments; \
     a function is applied as `f a b`";
+const BINDER_ARROW: &str = "the variables of a binder end with a dot, not an arrow";
 const UNTYPED_BINDER: &str =
     "this binder takes no type: the checker recovers it from the expected sort";
 

@@ -119,3 +119,36 @@ fn a_teacher_can_load_lessons() {
         .run(&[], ":tutorial bad")
         .exits(1, "nothing could grade it");
 }
+
+#[test]
+fn a_file_named_like_a_bundled_theory_stands_in_only_for_an_import() {
+    let home = Home::new();
+    home.write("mltt.bitts", "sort Mine ()").write("nat.tt", "sort Mine ()");
+    assert_eq!(home.run(&[], "let x := fact 3\nx\n:save work.tt").accepted(), "6 : Tm(ℕ)\n");
+    home.run(&["check", "work.tt"], "").accepted();
+    home.run(&["check", "-"], "import mltt evaluate Mine").accepted();
+    home.run(&["mltt.bitts"], "Mine").accepted();
+    home.run(&[], ":tutorial 7\nS(0)").accepted();
+}
+
+#[test]
+fn leaving_the_tutorial_brings_the_session_back() {
+    let script = "let mine := 5\n:tutorial 4\n1\nlet mine := 6\n:tutorial 7\n:tutorial stop\nmine";
+    let printed = Home::new().run(&[], script).accepted();
+    assert!(printed.ends_with("5 : Tm(ℕ)\n") && !printed.contains("Correct"), "{printed}");
+}
+
+#[test]
+fn saving_warns_of_an_import_that_has_changed() {
+    let home = Home::new();
+    home.write("lib.tt", "import nat let one := 1").write("own.tt", "let zero := 0");
+    let mut child = home.command(home.0.path(), &[]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    writeln!(input, "import lib\n:load own.tt\none").unwrap();
+    BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    home.write("lib.tt", "").write("own.tt", "");
+    writeln!(input, ":save work.tt").unwrap();
+    drop(input);
+    let warnings = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(warnings.contains("imports `lib.tt`") && !warnings.contains("own.tt"), "{warnings}");
+}
