@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
+use std::num::NonZeroU64;
 
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -11,32 +12,35 @@ use super::text::visible;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Name(u32);
 
+/// Every text that has been seen. Most are short, and are found without following a pointer.
 struct Table {
-    names: FxHashMap<&'static str, Name>,
+    short: FxHashMap<Packed, Name>,
+    long: FxHashMap<&'static str, Name>,
     spellings: Vec<&'static str>,
+}
+
+/// The bytes of a text of at most seven, under a leading 1.
+type Packed = NonZeroU64;
+
+#[inline(always)]
+fn pack(text: &str) -> Option<Packed> {
+    let add = |key: u64, byte: &u8| key << 8 | u64::from(*byte);
+    Packed::new(match text.as_bytes() {
+        [only] => add(1, only),
+        bytes if bytes.len() < 8 => bytes.iter().fold(1, add),
+        _ => 0,
+    })
 }
 
 thread_local! {
     static TABLE: RefCell<Table> = RefCell::new(Table {
-        names: FxHashMap::from_iter([("_", Name::BLANK)]),
+        short: FxHashMap::from_iter(pack("_").map(|key| (key, Name::BLANK))),
+        long: FxHashMap::default(),
         spellings: vec!["_"],
     });
-}
 
-thread_local! {
-    /// The short names that were seen last, by their bytes. A source repeats a few all the time.
-    static RECENT: [Cell<(u64, Name)>; 256] = const { [const { Cell::new((0, Name::BLANK)) }; 256] };
-}
-
-/// The bytes of a short text in one word, under a leading 1; zero for a longer text.
-#[inline(always)]
-fn short_key(text: &str) -> u64 {
-    let add = |key: u64, byte: &u8| key << 8 | u64::from(*byte);
-    match text.as_bytes() {
-        [only] => add(1, only),
-        bytes if bytes.len() < 8 => bytes.iter().fold(1, add),
-        _ => 0,
-    }
+    /// The short names that were seen last. A source repeats a few all the time.
+    static RECENT: [Cell<Option<(Packed, Name)>>; 256] = const { [const { Cell::new(None) }; 256] };
 }
 
 impl Name {
@@ -45,21 +49,21 @@ impl Name {
 
     #[inline(always)]
     pub fn new(text: &str) -> Name {
-        let key = short_key(text);
-        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
+        let Some(key) = pack(text) else { return Name::intern(text) };
+        let slot = (key.get().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
         match RECENT.with(|recent| recent[slot].get()) {
-            (known, name) if known == key && key != 0 => name,
-            _ => Name::look_up(text, key, slot),
+            Some((known, name)) if known == key => name,
+            _ => {
+                let name = Name::intern(text);
+                RECENT.with(|recent| recent[slot].set(Some((key, name))));
+                name
+            }
         }
     }
 
     #[inline(never)]
-    fn look_up(text: &str, key: u64, slot: usize) -> Name {
-        let name = TABLE.with_borrow_mut(|table| {
-            table.names.get(text).copied().unwrap_or_else(|| table.add(text))
-        });
-        RECENT.with(|recent| recent[slot].set((key, name)));
-        name
+    fn intern(text: &str) -> Name {
+        TABLE.with_borrow_mut(|table| table.intern(text))
     }
 
     /// Names are numbered from 0, so a table of them can be a vector.
@@ -74,21 +78,22 @@ impl Name {
 }
 
 impl Table {
-    #[cold]
-    fn add(&mut self, text: &str) -> Name {
+    fn intern(&mut self, text: &str) -> Name {
+        let key = pack(text);
+        if let Some(name) = key.map_or_else(|| self.long.get(text), |key| self.short.get(&key)) {
+            return *name;
+        }
         let text: &'static str = String::from(text).leak();
-        let spelling = match text.is_ascii() || unicode_normalization::is_nfc(text) {
-            true => text,
-            false => text.nfc().collect::<String>().leak(),
+        let name = if text.is_ascii() || unicode_normalization::is_nfc(text) {
+            self.spellings.push(text);
+            Name(self.spellings.len() as u32 - 1)
+        } else {
+            self.intern(&text.nfc().collect::<String>())
         };
-        let next = Name(self.spellings.len() as u32);
-        let name = *self.names.entry(spelling).or_insert(next);
-        if name == next {
-            self.spellings.push(spelling);
-        }
-        if spelling != text {
-            self.names.insert(text, name);
-        }
+        match key {
+            Some(key) => self.short.insert(key, name),
+            None => self.long.insert(text, name),
+        };
         name
     }
 }

@@ -149,6 +149,7 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// Var, and its like for a metavariable, whose arguments are checked against its binders.
+    #[inline(always)]
     fn var(&mut self, term: &Term, index: Index, args: &[Term]) -> Result<Value> {
         match &self.context.lookup(index).typing {
             Typing::Variable(sort) if args.is_empty() => Ok(sort.clone()),
@@ -196,8 +197,20 @@ impl<'t, O: Observer> Checker<'t, O> {
         let Role::Constructor { equalities, .. } = &self.machine.theory[constructor].role else {
             return Ok(());
         };
-        for (left, right) in equalities.iter().flat_map(|group| group.left.iter().zip(&group.right))
-        {
+        for group in equalities {
+            self.check_group(term, (constructor, group), env, expected)?;
+        }
+        Ok(())
+    }
+
+    fn check_group(
+        &mut self,
+        term: &Term,
+        (constructor, group): (Symbol, &Equalities),
+        env: &Env,
+        expected: &Value,
+    ) -> Result<()> {
+        for (left, right) in group.left.iter().zip(&group.right) {
             let (left, right) = (self.machine.delay(left, env), self.machine.delay(right, env));
             if !self.equal(&left, &right)? {
                 let depth = self.context.depth();
@@ -367,6 +380,7 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// `T ≡ U`
+    #[inline(always)]
     pub(super) fn equal(&mut self, left: &Value, right: &Value) -> Result<bool> {
         self.notify(Event::Compare(left, right))?;
         Ok(self.machine.convertible(left, right, self.context.depth())?

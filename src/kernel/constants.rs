@@ -19,7 +19,8 @@ impl Constants {
     pub fn get(&self, symbol: Symbol) -> Value {
         let slot = &self.values[symbol.0 as usize];
         let value = slot.take().unwrap_or_else(|| self.create(symbol));
-        slot.set(Some(value.clone()));
+        // The slot is empty, which saves looking for something to drop.
+        std::mem::forget(slot.replace(Some(value.clone())));
         value
     }
 

@@ -69,14 +69,14 @@ impl Context {
         &self.locals[index.level(self.depth()).get()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn define(&mut self, name: Name, typing: Typing, value: Value) {
-        self.locals.push(Local { name, typing, value: value.clone() });
-        self.env.add(value, true);
+        self.env.add(value.clone(), true);
+        self.locals.push(Local { name, typing, value });
     }
 
     /// `Γ, x : T`. Returns `x`.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, name: Name, sort: Value) -> Value {
         let variable = Value::variable(Head::Var(self.depth()));
         self.define(name, Typing::Variable(sort), variable.clone());

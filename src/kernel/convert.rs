@@ -34,7 +34,7 @@ const GLANCE: u32 = 3;
 
 impl Machine<'_> {
     /// Whether two values, whose variables are below `depth`, have a reduct in common.
-    #[inline]
+    #[inline(always)]
     pub fn convertible(&mut self, left: &Value, right: &Value, depth: Level) -> Result<bool, Halt> {
         Ok(self.look_alike(left, right, GLANCE)
             || self.difference(left.clone(), right.clone(), depth)?.is_none())

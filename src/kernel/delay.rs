@@ -32,11 +32,21 @@ impl Machine<'_> {
     }
 
     /// Like [`Machine::delay`], for a term whose head is about to be looked at, such as a sort.
+    #[inline(always)]
     pub fn build(&self, term: &Term, env: &Env) -> Value {
+        match term.kind() {
+            Kind::Op(symbol, args) if args.is_empty() => self.constant(*symbol),
+            _ => self.build_compound(term, env),
+        }
+    }
+
+    #[inline(never)]
+    fn build_compound(&self, term: &Term, env: &Env) -> Value {
         match self.inert(term) {
-            Some((symbol, args @ [_, ..])) => {
-                Value::evaluated(Form { head: Head::Op(symbol), args: self.delay_all(args, env) })
-            }
+            Some((symbol, args)) => Value::evaluated(|| Form {
+                head: Head::Op(symbol),
+                args: self.delay_all(args, env),
+            }),
             _ => self.delay(term, env),
         }
     }
@@ -58,8 +68,16 @@ impl Machine<'_> {
             Kind::Meta(index, args) => {
                 let body = source.env.get(*index).inspect(Source::body);
                 body.filter(|body| self.inert(&body.term).is_some()).map(|Source { term, env }| {
-                    let delay = |arg: &Term| self.delay(arg, &source.env);
-                    Source { term, env: env.extend_by(args, source.env.is_written(), delay) }
+                    let written = source.env.is_written();
+                    Source {
+                        term,
+                        env: env.extend_by(
+                            args,
+                            written,
+                            #[inline(always)]
+                            |arg| self.delay(arg, &source.env),
+                        ),
+                    }
                 })
             }
             _ => None,

@@ -22,7 +22,7 @@ struct Matching {
 
 impl Machine<'_> {
     /// The values of the metavariables of a pattern, if it matches.
-    #[inline]
+    #[inline(always)]
     pub fn match_pattern(&mut self, pattern: &Term, value: &Value) -> Result<Option<Env>, Halt> {
         let mut matching = Matching { written: true, ..Matching::default() };
         Ok(self.matches(pattern, value, &mut matching)?.then_some(matching.found))

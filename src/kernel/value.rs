@@ -171,10 +171,11 @@ impl Head {
 impl Drop for Node {
     #[inline(always)]
     fn drop(&mut self) {
-        let mut args =
-            self.form.take().map_or(Values::Zero, |form| ManuallyDrop::into_inner(form).args);
-        self.cascade.descend(|| (args.take(), self.source.take()));
-        args.clear();
+        self.cascade
+            .descend(|| (self.form.take().map(ManuallyDrop::into_inner), self.source.take()));
+        if let Some(form) = self.form.get_mut() {
+            form.args.clear();
+        }
     }
 }
 
@@ -189,16 +190,16 @@ impl Value {
         value
     }
 
-    #[inline]
-    pub(super) fn evaluated(form: Form) -> Value {
+    #[inline(always)]
+    pub(super) fn evaluated(form: impl FnOnce() -> Form) -> Value {
         let value = Value(Rc::default());
-        value.set_form(form);
+        value.set_form(form());
         value
     }
 
     #[inline]
     pub fn variable(head: Head) -> Value {
-        Value::evaluated(Form { head, args: Values::Zero })
+        Value::evaluated(|| Form { head, args: Values::Zero })
     }
 
     /// `x y. m{x, y}` for an `m` about which nothing is known.

@@ -32,21 +32,30 @@ impl Locals {
         self.all.iter().filter_map(|local| local.name)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, name: Option<Name>, arity: usize) {
-        if let Some(name) = name.filter(|_| self.depth() >= FEW) {
-            self.later.entry(name).or_default().push(Level::of(self.all.len()));
+        let level = Level::of(self.depth());
+        if let Some(name) = name.filter(|_| level.get() >= FEW) {
+            self.later(name).push(level);
         }
         self.all.push(Local { name, arity });
     }
 
+    #[cold]
+    fn later(&mut self, name: Name) -> &mut Vec<Level> {
+        self.later.entry(name).or_default()
+    }
+
     /// Takes out of scope all but the first `depth`.
-    #[inline]
+    #[inline(always)]
     pub fn truncate(&mut self, depth: usize) {
-        for name in self.all.iter().skip(depth.max(FEW)).filter_map(|local| local.name) {
-            self.later.entry(name).or_default().pop();
+        while self.depth() > depth {
+            if let Some(Local { name: Some(name), .. }) = self.all.pop()
+                && self.depth() >= FEW
+            {
+                self.later(name).pop();
+            }
         }
-        self.all.truncate(depth);
     }
 
     /// The innermost local that has this name and at least this arity, and its arity.

@@ -31,16 +31,16 @@ impl Shared {
     }
 
     #[inline(always)]
-    pub(super) fn operation(&mut self, symbol: Symbol, args: Terms) -> Term {
+    pub(super) fn operation(&mut self, symbol: Symbol, args: &mut Terms) -> Term {
         let mix = |key: usize, arg: &Term| key.wrapping_mul(31).wrapping_add(arg.address());
         let slot = &mut self.recent[args.iter().fold(symbol.number(), mix) % RECENT];
         match slot.as_ref().map(|term| (term, term.kind())) {
             Some((term, Kind::Op(head, parts)))
-                if *head == symbol && parts.iter().zip(&args).all(|(t, u)| t.is(u)) =>
+                if *head == symbol && parts.iter().zip(&*args).all(|(t, u)| t.is(u)) =>
             {
                 term.clone()
             }
-            _ => slot.insert(Term::new(Kind::Op(symbol, args), Span::NONE)).clone(),
+            _ => slot.insert(Term::new(Kind::Op(symbol, std::mem::take(args)), Span::NONE)).clone(),
         }
     }
 

@@ -206,7 +206,7 @@ impl<'a> Resolver<'a> {
             terms.push(self.argument(arg)?);
         }
         Ok(match &mut self.shared {
-            Some(shared) => shared.operation(symbol, terms),
+            Some(shared) => shared.operation(symbol, &mut terms),
             None => Term::new(Kind::Op(symbol, terms), span),
         })
     }
