@@ -9,7 +9,7 @@ use super::{depth, memory};
 /// What one command may spend. Zero is no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
-    /// Rewrites, unfoldings and comparisons of two heads.
+    /// Rewrites, unfoldings, instantiations and comparisons of two heads.
     pub fuel: u64,
     /// Mebibytes, on top of what was in use when the command began.
     pub memory: u64,

@@ -12,6 +12,7 @@ const SEGMENT: usize = 16 << 20;
 
 thread_local! {
     /// Where the current stack is known to have room: the lowest address, and the length above it.
+    /// It may outlive its stack, but [`has_room`] overwrites it before any other is made.
     static ROOMY: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
 

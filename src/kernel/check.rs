@@ -231,7 +231,8 @@ impl<'t, O: Observer> Checker<'t, O> {
         equalities: &[Equalities],
     ) -> Result<Value> {
         let rule = &self.machine.theory[symbol];
-        // The arguments, and the values of the indices, do not depend on the indices.
+        // The arguments, and the values of the indices, do not depend on the indices. Each index
+        // has an equality, so if there are any, the environment comes back whole.
         let unknown = rule.erased.iter().map(|_| Value::variable(super::Head::fresh()));
         let env = self.check_rule(term, symbol, args, Env::of(unknown), 0)?;
         let values = equalities.iter().flat_map(|group| &group.left).take(rule.erased.len());
@@ -284,7 +285,8 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// Checks the arguments of a symbol, all but the first `done`, which `env` already holds.
-    /// Returns `env` with their values, if the rule [reads them again](Declaration::reads_arguments_again).
+    /// Returns `env` with their values. Unless the rule [reads them
+    /// again](Declaration::reads_arguments_again), the last is missing and nothing may be read in it.
     #[inline(always)]
     fn check_rule(
         &mut self,

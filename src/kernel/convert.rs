@@ -1,9 +1,10 @@
 //! Conversion, the paper's `t ≡ u`: two values are compared head by head, as far as needed.
 //!
-//! Two shortcuts keep it from computing what it need not. Terms that are written with the same
-//! head are first compared by their arguments, within an allowance; that is only a guess, since
-//! unequal arguments prove nothing. And shared values that were found equal are remembered, so a
-//! graph is not compared as the tree that it stands for.
+//! Three shortcuts keep it from doing what it need not. A glance at the first few levels settles
+//! most comparisons of sorts. Terms that are written with the same head are first compared by their
+//! arguments, within an allowance; that is only a guess, since unequal arguments prove nothing. And
+//! shared values that were found equal are remembered, so a graph is not compared as the tree that
+//! it stands for.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -29,14 +30,15 @@ enum Task {
 /// Comparisons that are too small to be worth remembering anything.
 const WARM_UP: u64 = 256;
 
-/// How many levels of two values are looked at before anything is set up to compare them.
-const GLANCE: u32 = 3;
+/// How many levels, and how many arguments on each, a glance takes in. It is not paid for.
+const GLANCE_DEPTH: u32 = 3;
+const GLANCE_WIDTH: usize = 4;
 
 impl Machine<'_> {
     /// Whether two values, whose variables are below `depth`, have a reduct in common.
     #[inline(always)]
     pub fn convertible(&mut self, left: &Value, right: &Value, depth: Level) -> Result<bool, Halt> {
-        Ok(self.look_alike(left, right, GLANCE)
+        Ok(self.look_alike(left, right, GLANCE_DEPTH)
             || self.difference(left.clone(), right.clone(), depth)?.is_none())
     }
 
@@ -52,6 +54,7 @@ impl Machine<'_> {
             return false;
         };
         alike(one, other)
+            && one.args.len() <= GLANCE_WIDTH
             && one.args.iter().zip(&other.args).all(|(t, u)| self.look_alike(t, u, levels))
     }
 

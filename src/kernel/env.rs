@@ -1,6 +1,6 @@
 //! Environments: the values of the variables in scope.
 //!
-//! An environment is *written* if the checker built it, and not if an equation did; see
+//! An environment is *written* unless its innermost values were bound by an equation; see
 //! [`super::value`] for what follows from that.
 
 use std::rc::Rc;
@@ -103,12 +103,10 @@ impl Env {
             return self.extend_slowly(items.iter().map(value).collect(), written);
         }
         let mut shared = Rc::<Frame>::default();
-        if let Some(frame) = Rc::get_mut(&mut shared) {
-            (frame.len, frame.written, frame.outer) = (items.len() as u32, written, self);
-            for (slot, item) in frame.slots.iter_mut().zip(items) {
-                // The slot is empty, which saves looking for something to drop.
-                std::mem::forget(slot.replace(value(item)));
-            }
+        let frame = Rc::get_mut(&mut shared).expect("a new frame is not shared");
+        (frame.len, frame.written, frame.outer) = (items.len() as u32, written, self);
+        for (slot, item) in frame.slots.iter_mut().zip(items) {
+            std::mem::forget(slot.replace(value(item)));
         }
         Env(Some(shared))
     }
@@ -127,6 +125,7 @@ impl Env {
     pub fn get(&self, Index(mut index): Index) -> &Value {
         let mut env = self;
         while let Some(frame) = &env.0 {
+            // The remainder changes nothing, and spares a check of the bounds.
             if index < frame.len
                 && let Some(value) = &frame.slots[(frame.len - 1 - index) as usize % FRAME_SLOTS]
             {

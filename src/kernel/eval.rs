@@ -66,11 +66,16 @@ impl Hand {
         Next::Return
     }
 
-    /// Stops at `symbol(args)`, in a way that can be resumed.
+    /// Stops at this source, in a way that can be resumed.
     #[cold]
-    fn interrupt(&self, symbol: Symbol, limit: Limit) -> Limit {
-        resume(&self.target, Source::applying(symbol, &self.args));
+    fn interrupt(&self, source: Source, limit: Limit) -> Limit {
+        resume(&self.target, source);
         limit
+    }
+
+    #[cold]
+    fn interrupt_redex(&self, symbol: Symbol, limit: Limit) -> Limit {
+        self.interrupt(Source::applying(symbol, &self.args), limit)
     }
 }
 
@@ -166,7 +171,9 @@ impl<'t> Machine<'t> {
             hand.args.put(args);
             match progress {
                 Some(progress) => return Some(progress),
-                None => hand.target.set_form(done.form()?.clone()),
+                None => hand
+                    .target
+                    .set_form(done.form().expect("a target is handed back with its form").clone()),
             }
         }
         None
@@ -207,26 +214,32 @@ impl<'t> Machine<'t> {
                 hand.args.put(self.delay_all(args, &env));
                 self.apply(hand, *symbol, env.is_written())
             }
-            Kind::Meta(index, args) => Ok(instantiate(
-                &hand.target,
-                env.get(*index),
-                args,
-                env.is_written(),
-                #[inline(always)]
-                |arg| self.delay(arg, &env),
-            )),
+            // A few unfoldings can set off any number of instantiations, so these are paid for too.
+            Kind::Meta(index, args) => match self.budget.step() {
+                Ok(()) => Ok(instantiate(
+                    &hand.target,
+                    env.get(*index),
+                    args,
+                    env.is_written(),
+                    #[inline(always)]
+                    |arg| self.delay(arg, &env),
+                )),
+                Err(limit) => Err(hand.interrupt(Source { term, env }, limit)),
+            },
             Kind::Var(index) => {
                 let value = env.get(*index).clone();
                 drop(env);
                 self.follow(hand, value)
             }
-            _ => self.expose(&hand.target, Source { term, env }).map(Next::Evaluate),
+            _ => self.expose(hand, Source { term, env }).map(Next::Evaluate),
         }
     }
 
     /// One step on a term that is neither an operation nor a variable.
     #[inline(never)]
-    fn expose(&mut self, target: &Value, Source { term, env }: Source) -> Result<Source, Limit> {
+    fn expose(&mut self, hand: &Hand, source: Source) -> Result<Source, Limit> {
+        self.budget.step().map_err(|limit| hand.interrupt(source.clone(), limit))?;
+        let Source { term, env } = source;
         match term.kind() {
             Kind::Let { value, body, .. } => {
                 let (value, written) = (self.delay(value, &env), env.is_written());
@@ -234,10 +247,8 @@ impl<'t> Machine<'t> {
             }
             Kind::Ascribe { term, .. } => Ok(Source { term: term.clone(), env }),
             Kind::Hole(name) => Ok(Source::of(Value::variable(Head::Hole(*name)))),
-            Kind::Subst(parts) => deep(|| self.substitute(parts, &env)).map_err(|halt| {
-                resume(target, Source { term: term.clone(), env });
-                halt.limit
-            }),
+            Kind::Subst(parts) => deep(|| self.substitute(parts, &env))
+                .map_err(|halt| hand.interrupt(Source { term: term.clone(), env }, halt.limit)),
             _ => unreachable!("only whole terms are forced"),
         }
     }
@@ -259,7 +270,7 @@ impl<'t> Machine<'t> {
                     hand.args.clear();
                     Ok(Next::Evaluate(Source { term: body.clone(), env }))
                 }
-                Err(limit) => Err(hand.interrupt(symbol, limit)),
+                Err(limit) => Err(hand.interrupt_redex(symbol, limit)),
             },
         }
     }
@@ -278,6 +289,7 @@ impl<'t> Machine<'t> {
                         }
                         Some(_) => *otherwise,
                         None => {
+                            self.budget.poll()?;
                             let source = self.enter(value)?;
                             self.wait_for(value.clone(), hand, Some(Progress { automaton, state }));
                             return Ok(Next::Evaluate(source));
@@ -288,7 +300,7 @@ impl<'t> Machine<'t> {
                     self.last_used = Some(equation);
                     return match self.budget.step() {
                         Ok(()) => self.fire(hand, equation, right),
-                        Err(limit) => Err(hand.interrupt(automaton.symbol, limit)),
+                        Err(limit) => Err(hand.interrupt_redex(automaton.symbol, limit)),
                     };
                 }
                 State::Match { equation, otherwise } => {
@@ -303,7 +315,7 @@ impl<'t> Machine<'t> {
                             }));
                         }
                         Err(halt) => {
-                            return Err(hand.interrupt(automaton.symbol, halt.limit));
+                            return Err(hand.interrupt_redex(automaton.symbol, halt.limit));
                         }
                     }
                 }

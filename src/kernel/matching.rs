@@ -70,6 +70,7 @@ impl Machine<'_> {
         value: &Value,
         matching: &mut Matching,
     ) -> Result<bool, Halt> {
+        self.budget.poll().map_err(|limit| self.halt(limit))?;
         let form = self.glance(value).map_or_else(|| self.force(value), Ok)?;
         Ok(form.head == Head::Op(symbol) && self.all_match(patterns, &form.args, matching)?)
     }
@@ -109,7 +110,6 @@ impl Machine<'_> {
     /// Pushes `t[x := u, ...]` past the head of `t`. The result may be a redex again.
     #[cold]
     pub(super) fn substitute(&mut self, parts: &[Term], env: &Env) -> Result<Source, Halt> {
-        self.step()?;
         let body = self.delay(&parts[0], env);
         let form = self.force(&body)?;
         let pairs: Vec<Value> = parts[1..].iter().map(|part| self.delay(part, env)).collect();

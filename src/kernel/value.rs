@@ -1,12 +1,12 @@
-//! Values: terms paired with environments, evaluated by need and at most once.
+//! Values: terms paired with environments, evaluated by need and then kept.
 //!
 //! A value starts as its *source*, a term in an environment. Forcing it stores its head normal
 //! [`Form`] beside the source. A value whose source binds variables is a closure; it is opened,
 //! never forced.
 //!
-//! A redex in an environment that the checker built keeps its source for good, so that messages
-//! show what the user wrote and conversion can compare `fact 20` with `fact 20` without computing.
-//! All other sources are let go as soon as they are entered, because they hold memory.
+//! A redex in a [written](super::env) environment keeps its source when it is forced, so that
+//! messages show what the user wrote and conversion can compare `fact 20` with `fact 20` without
+//! computing. All other sources are let go as soon as they are entered, because they hold memory.
 
 use std::cell::{Cell, OnceCell};
 use std::mem::ManuallyDrop;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Diagnostic, Reporter};
 use crate::base::Name;
 use crate::base::text::{clip, count, nearest};
-use crate::kernel::{Equation, Symbol};
+use crate::kernel::{Equation, Kind, Symbol};
 use crate::scope::{MAX_NUMERAL, Misuse, ScopeError};
 use crate::syntax::lexical::{RESERVED, SOFT_KEYWORDS};
 use crate::syntax::notation::Shape;
@@ -63,10 +63,15 @@ impl Reporter<'_> {
         Some(diagnostic.at(error.span))
     }
 
-    /// A warning if a metavariable that the right side ignores looks like a slip for a constant.
+    /// A warning if a bare metavariable that the right side ignores looks like a slip for a constant.
     pub fn misspelt_constructor(&self, equation: &Equation) -> Option<Diagnostic> {
         let scope = self.printer.scope;
-        let used: FxHashSet<u32> = equation.right.free_variables().map(|index| index.0).collect();
+        let applied = equation.left.subterms().filter_map(|(term, bound)| match term.kind() {
+            Kind::Meta(index, _) => index.0.checked_sub(bound),
+            _ => None,
+        });
+        let used: FxHashSet<u32> =
+            equation.right.free_variables().map(|index| index.0).chain(applied).collect();
         let unused =
             equation.metavariables.iter().rev().zip(0..).filter(|(_, index)| !used.contains(index));
         let is_constant = |symbol: &Symbol| {

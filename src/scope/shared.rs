@@ -34,9 +34,12 @@ impl Shared {
     pub(super) fn operation(&mut self, symbol: Symbol, args: &mut Terms) -> Term {
         let mix = |key: usize, arg: &Term| key.wrapping_mul(31).wrapping_add(arg.address());
         let slot = &mut self.recent[args.iter().fold(symbol.number(), mix) % RECENT];
+        // After a `fail`, the number of a symbol may be another's, with other arguments.
         match slot.as_ref().map(|term| (term, term.kind())) {
             Some((term, Kind::Op(head, parts)))
-                if *head == symbol && parts.iter().zip(&*args).all(|(t, u)| t.is(u)) =>
+                if *head == symbol
+                    && parts.len() == args.len()
+                    && parts.iter().zip(&*args).all(|(t, u)| t.is(u)) =>
             {
                 term.clone()
             }

@@ -121,3 +121,40 @@ fn a_sort_of_exponential_size_is_never_unfolded() {
     coerce("T60", "V59").exits(1, "expected: Tm(V59)");
     check("let lazy : Tm(Eq(ℕ, fact 30, fact (29 + 1))) := refl").accepted();
 }
+
+#[test]
+fn work_that_no_equation_does_is_paid_for_too() {
+    let level =
+        |i: usize| format!("let f{} (m{{x : Tm(ℕ)}} : Tm(ℕ)) := f{i}(x. m{{m{{x}}}})\n", i + 1);
+    let doubling = format!(
+        "{SPIN}equation spin(0) --> 0\nlet f0 (m{{x : Tm(ℕ)}} : Tm(ℕ)) := m{{1}}\n{}",
+        (0..40).map(level).collect::<String>()
+    );
+    let lets =
+        format!("{SPIN}equation spin(n) --> {}", nest("let n := n in ", 1000, "spin(n)", ""));
+    for (text, term, budget, complaint) in [
+        (&doubling, "f40(x. x)", "--fuel=100000", "fuel"),
+        (&doubling, "f40(x. spin(x))", "--memory=50", "memory"),
+        (&lets, "spin(0)", "--fuel=1000000", "fuel"),
+    ] {
+        Home::new().run(&[budget], format!("{text}\n{term}")).exits(1, complaint);
+    }
+}
+
+#[test]
+fn a_wide_graph_is_not_compared_as_a_tree() {
+    let wide = |arg: &str| format!("w({})", vec![arg; 3000].join(", "));
+    let premises: Vec<String> = (0..3000).map(|i| format!("x{i} : Tm(ℕ)")).collect();
+    let tower = format!("(let a := {} in let b := {} in {})", wide("0"), wide("a"), wide("b"));
+    let constructor = format!("constructor w () ({}) : Tm(ℕ)", premises.join(", "));
+    check(&format!("{constructor} let same : Tm(Eq(ℕ, {tower}, {tower})) := refl")).accepted();
+}
+
+#[test]
+fn a_symbol_that_was_taken_back_leaves_no_trace_in_later_terms() {
+    let home = Home::new();
+    home.write("bad.tt", "import nat constructor c () () : Tm(ℕ) let u := c let v := nowhere");
+    let later =
+        format!("constructor d () (n : Tm(ℕ)) : Tm(ℕ) let v := {}", nest("d(", 20_000, "0", ")"));
+    home.run(&["check", "-"], format!("import nat fail import bad {later}")).accepted();
+}
