@@ -1,155 +1,207 @@
-//! Eliminating a term: finding the motive by abstracting the goal over the term and its indices.
+//! `:elim`: taking a term apart with a motive, by a chain of destructors, or by projections.
 
-use super::fit::{Demand, Fit, Former, Link, Typed};
-use super::tactics::{Names, hole};
-use crate::base::{Name, deep};
-use crate::kernel::error::Result;
-use crate::kernel::quote::variables;
-use crate::kernel::{Context, Head, Kind, Level, Machine, Reading, Symbol, Term, Value};
+use super::fit::{Former, Link, Typed};
+use super::motive::{Elimination, Scrutinee, eliminate};
+use super::search::Search;
+use crate::base::Name;
+use crate::base::text::count;
+use crate::kernel::{Index, Kind, Reading, Role, Symbol, Term};
+use crate::report::{Diagnostic, Fault};
+use crate::syntax::ast::Expr;
 
-/// A destructor applied to the term, with a hole for each argument that the goal does not settle.
-pub struct Elimination {
-    pub term: Term,
-    /// How much the goal settles: a motive that abstracts (2), something (1), or nothing (0).
-    pub rank: u8,
-}
+use super::tactics::{MAX_SUGGESTIONS, Proposal, READINGS, Tactics, hole};
 
-/// A term of the goal's context, to be taken apart.
-pub struct Scrutinee {
-    pub term: Term,
-    pub typed: Typed,
-}
-
-/// `None` if the destructor does not take the term, or its result cannot be the goal.
-pub fn eliminate(
-    machine: &mut Machine,
-    context: &Context,
-    goal: &Value,
-    (destructor, scrutinee): (Symbol, &Scrutinee),
-    reading: Reading,
-    names: &mut Names,
-) -> Result<Option<Elimination>> {
-    let (depth, principal) = (context.depth(), Some(&scrutinee.typed));
-    let Some(link) = Link::new(machine, context, Former::Global(destructor), principal)? else {
-        return Ok(None);
-    };
-    let (heads, unknowns) = link.unknowns();
-    let sort = link.apply(machine, context, principal, &unknowns).sort;
-    let Some(fit) = Fit::new(machine, &heads, &sort, goal, depth)? else { return Ok(None) };
-    let (mut args, mut rank) = (vec![scrutinee.term.clone()], 0);
-    for (premise, demand) in link.premises.iter().zip(fit.demands) {
-        let Some(Demand { args: targets, value }) = demand else {
-            args.push(hole(&names.take(&premise.binder_names())));
-            continue;
-        };
-        rank = rank.max(if targets.is_empty() { 1 } else { 2 });
-        let mut abstraction = Abstraction::new(machine, targets, &link.erased, depth, reading)?;
-        let binders = abstraction.binders(machine, context, premise.binder_names())?;
-        args.push(Term::bind(
-            &binders,
-            abstraction.read(machine, &value, depth.plus(binders.len()))?,
-        ));
-    }
-    Ok(Some(Elimination { term: link.term(depth, args), rank }))
-}
-
-/// Reads a goal back with some of its subterms replaced by the variables of a motive.
-struct Abstraction {
-    /// What the motive is applied to. Its variables are the levels from `scope` on.
-    targets: Vec<Value>,
-    /// The erased arguments that the motive does not vary, such as the left side of an equality.
-    fixed: Vec<Value>,
-    scope: Level,
-    /// Whether to compute the goal as far as its constructors, to bring a stuck term into view.
-    exposes: bool,
-    reading: Reading,
-}
-
-impl Abstraction {
-    fn new(
-        machine: &mut Machine,
-        targets: Vec<Value>,
-        erased: &[Value],
-        scope: Level,
-        reading: Reading,
-    ) -> Result<Abstraction> {
-        let (mut fixed, mut exposes) = (Vec::new(), false);
-        for value in erased.iter().filter(|value| !value.is_closure()) {
-            let head = machine.force(value)?.head;
-            exposes |= matches!(head, Head::Op(symbol) if machine.theory[symbol].is_destructor());
-            if !matches!(head, Head::Var(_)) && !targets.iter().any(|target| target.is(value)) {
-                fixed.push(value.clone());
-            }
-        }
-        Ok(Abstraction { exposes: exposes && !targets.is_empty(), targets, fixed, scope, reading })
+impl Tactics<'_> {
+    fn destructors(&self) -> impl Iterator<Item = Symbol> {
+        let scope = self.desk.scope();
+        scope
+            .theory
+            .symbols()
+            .filter(move |symbol| scope.theory[*symbol].is_destructor() && scope.sees(*symbol))
     }
 
-    /// A motive's variable is named after the variable that it replaces, if it replaces one.
-    fn binders(
+    fn scrutinee(&self, term: Term) -> Result<Scrutinee, Fault> {
+        let mut checker = self.desk.checker(&self.shown.locals, ());
+        let sort = checker.infer(&term)?;
+        Ok(Scrutinee { typed: Typed { value: checker.value(&term), sort }, term })
+    }
+
+    /// The eliminations of a term that the checker takes, the one that uses the goal most first.
+    fn eliminations(
         &self,
-        machine: &mut Machine,
-        context: &Context,
-        defaults: Vec<Name>,
-    ) -> Result<Vec<Name>> {
-        let mut names = super::tactics::fresh_names(&defaults, &context.names());
-        for (name, target) in names.iter_mut().zip(&self.targets) {
-            if let Head::Var(level) = machine.as_written(target)?.head {
-                *name = context.locals().get(level.get()).map_or(*name, |local| local.name);
+        scrutinee: &Scrutinee,
+        given: &[Name],
+        refusals: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<(Elimination, String)>, Fault> {
+        let (mut machine, mut found) = (self.desk.machine(), Vec::new());
+        for destructor in self.destructors() {
+            for reading in READINGS {
+                let mut names = self.names(given);
+                let built = eliminate(
+                    &mut machine,
+                    &self.goal.context,
+                    &self.goal.sort,
+                    (destructor, scrutinee),
+                    reading,
+                    &mut names,
+                )?;
+                let Some(elimination) = built else { break };
+                if let [first, ..] = names.given {
+                    let name = self.desk.scope().name(destructor);
+                    let refusal = self.failure(format!(
+                        "{} too many: nothing in `{name}` binds `{first}`",
+                        count(names.given.len(), "name")
+                    ));
+                    refusals.push(refusal.help(
+                        "the term comes first, in parentheses if it has spaces, and then the names",
+                    ));
+                    break;
+                }
+                match self.attempt(&elimination.term)? {
+                    Ok(text) => found.push((elimination, text)),
+                    Err(fault) => {
+                        let reasons = self
+                            .desk
+                            .reporter()
+                            .word(fault, "")
+                            .into_iter()
+                            .map(|reason| reason.message)
+                            .collect();
+                        let refusal = self
+                            .failure("the goal cannot be abstracted over this term")
+                            .note("tried", self.text(&elimination.term));
+                        refusals.push(
+                            refusal
+                                .notes("because", reasons)
+                                .help("`:refine` takes a motive that you write yourself"),
+                        );
+                        continue;
+                    }
+                }
+                break;
             }
         }
-        Ok(names)
+        found.sort_by_key(|(elimination, _)| std::cmp::Reverse(elimination.rank));
+        Ok(found)
     }
 
-    fn read(&mut self, machine: &mut Machine, value: &Value, depth: Level) -> Result<Term> {
-        machine.step()?;
-        let binders = value.binders();
-        if !binders.is_empty() {
-            let body = machine.open(value, variables(depth, binders.len()));
-            return Ok(Term::bind(&binders, self.read(machine, &body, depth.plus(binders.len()))?));
+    pub fn elim(&self, expr: Expr, given: &[Name]) -> Result<Proposal, Fault> {
+        let scrutinee = self.scrutinee(self.desk.resolver(&self.shown.locals).term(expr)?)?;
+        let mut refusals = Vec::new();
+        let mut found = self.eliminations(&scrutinee, given, &mut refusals)?;
+        match found.as_slice() {
+            [_] | [(Elimination { rank: 1.., .. }, _), ..] => {
+                Ok(Proposal::Refine(found.remove(0).1))
+            }
+            [_, _, ..] => Ok(Proposal::Choices(found.into_iter().map(|(_, text)| text).collect())),
+            [] if given.is_empty()
+                && let Some(text) = self.application(&scrutinee)? =>
+            {
+                Ok(Proposal::Refine(text))
+            }
+            [] => match self.projections(&scrutinee, given)? {
+                Some(term) => Ok(Proposal::Refine(self.text(&term))),
+                None => {
+                    let sort = self.desk.quote(
+                        scrutinee.typed.sort,
+                        self.goal.context.depth(),
+                        Reading::Written,
+                    )?;
+                    let sort = self.desk.reporter().printer().term(&self.shown.locals.names, &sort);
+                    let none = self
+                        .failure("no destructor takes this term to the goal")
+                        .note("its sort", sort);
+                    Err(refusals
+                        .into_iter()
+                        .next()
+                        .unwrap_or(none.help("`:suggest` lists what does fit"))
+                        .at(expr.span)
+                        .into())
+                }
+            },
         }
-        for (position, target) in self.targets.iter().enumerate().rev() {
-            if is_occurrence(machine, value, target, depth)? {
-                return Ok(Term::var(self.scope.plus(position).index(depth)));
+    }
+
+    /// The shortest chain of destructors that takes a term to the goal, such as `f ? ?`.
+    fn application(&self, Scrutinee { term, typed }: &Scrutinee) -> Result<Option<String>, Fault> {
+        let mut search = Search::new(self.desk, &self.goal.context, Reading::Written)?;
+        let start = Some((term.clone(), typed.clone()));
+        let uses = search.uses(start, &self.goal.sort, &self.shown.locals.names)?;
+        // With projections alone, it is the parts that are wanted, each under a name.
+        let applies = |used: &&Term| {
+            used.subterms()
+                .take_while(|(part, _)| !part.is(term))
+                .any(|(part, _)| part.children().len() > 1)
+        };
+        for used in uses.iter().filter(applies) {
+            if let Ok(text) = self.attempt(used)? {
+                return Ok(Some(text));
             }
         }
-        for fixed in &self.fixed {
-            if is_occurrence(machine, value, fixed, depth)? {
-                return Ok(machine.quote(fixed.clone(), depth, self.reading)?);
-            }
+        Ok(None)
+    }
+
+    /// A term that is taken apart by projections has no motive: its parts are given names instead.
+    fn projections(&self, scrutinee: &Scrutinee, given: &[Name]) -> Result<Option<Term>, Fault> {
+        let (mut machine, mut parts) = (self.desk.machine(), Vec::new());
+        for destructor in self.destructors() {
+            let link = Link::new(
+                &mut machine,
+                &self.goal.context,
+                Former::Global(destructor),
+                Some(&scrutinee.typed),
+            )?;
+            parts.extend(link.filter(|link| link.premises.is_empty()).map(|_| destructor));
         }
-        let mut form = machine.as_written(value)?;
-        if self.exposes || self.reading == Reading::Normal {
-            let computed = machine.force(value)?;
-            let is_constructor = matches!(computed.head, Head::Op(symbol) if machine.theory[symbol].is_constructor());
-            if is_constructor || self.reading == Reading::Normal {
-                form = computed.clone();
-            }
+        if parts.len() < given.len().max(2) {
+            return Ok(None);
         }
-        let args: Vec<Term> = form
-            .args
+        let names = self.names(given).take(&vec![Name::BLANK; parts.len()]);
+        Ok(Some(parts.into_iter().zip(names).enumerate().rev().fold(
+            hole(&[]),
+            |body, (before, (destructor, name))| {
+                Term::new(
+                    Kind::Let {
+                        name,
+                        value: Term::op(destructor, [scrutinee.term.weaken(before)]),
+                        body,
+                    },
+                    crate::base::Span::NONE,
+                )
+            },
+        )))
+    }
+
+    /// The eliminations with a motive, of each variable and each assumption.
+    pub(super) fn inductions(&self) -> Result<Vec<(Term, String)>, Fault> {
+        let scope = self.desk.scope();
+        let locals = self
+            .goal
+            .context
+            .locals()
             .iter()
-            .map(|arg| deep(|| self.read(machine, arg, depth)))
-            .collect::<Result<_>>()?;
-        Ok(match form.head {
-            Head::Op(symbol) => Term::op(symbol, args),
-            Head::Var(level) => Term::meta(level.index(depth), args),
-            Head::Hole(name) => Term::hole(name),
-            Head::Fresh(..) => Term::elided(),
-        })
+            .rev()
+            .zip(0..)
+            .filter(|(local, _)| local.arity() == 0);
+        let is_constant = |symbol: &Symbol| {
+            let rule = &scope.theory[*symbol];
+            matches!(rule.role, Role::Assumption)
+                && rule.arguments.is_empty()
+                && scope.sees(*symbol)
+        };
+        let assumptions =
+            scope.theory.symbols().rev().filter(is_constant).map(|symbol| Term::op(symbol, []));
+        let mut found = Vec::new();
+        for term in locals
+            .map(|(_, index)| Term::var(Index(index)))
+            .chain(assumptions)
+            .take(MAX_SUGGESTIONS)
+        {
+            let eliminations = self.eliminations(&self.scrutinee(term)?, &[], &mut Vec::new())?;
+            let with_motive =
+                eliminations.into_iter().filter(|(elimination, _)| elimination.rank == 2);
+            found.extend(with_motive.map(|(elimination, text)| (elimination.term, text)));
+        }
+        Ok(found)
     }
-}
-
-/// A variable occurs where it is written, so that `n + 0` keeps its shape; anything else, wherever
-/// something is equal to it.
-fn is_occurrence(
-    machine: &mut Machine,
-    value: &Value,
-    target: &Value,
-    depth: Level,
-) -> Result<bool> {
-    let written = machine.quote_some(target.clone(), depth, Reading::Written, 2)?;
-    Ok(match written.kind() {
-        Kind::Var(index) => machine.as_written(value)?.head == Head::Var(index.level(depth)),
-        _ => machine.convertible(value, target, depth)?,
-    })
 }

@@ -9,6 +9,7 @@ mod chain;
 mod elim;
 mod fit;
 pub mod goals;
+mod motive;
 mod search;
 pub mod tactics;
 

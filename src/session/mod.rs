@@ -3,6 +3,7 @@
 //! A change either succeeds whole or leaves the session untouched. Each keeps its text and copies
 //! of the files that it read, which is all that redo, `:reload` and the journal need to repeat it.
 
+mod extend;
 mod fallout;
 pub mod files;
 pub mod import;

@@ -8,15 +8,13 @@ use bumpalo::Bump;
 use super::fallout::Fallout;
 use super::files::Files;
 use super::workspace::{Origin, Workspace};
-use super::{Conditions, Output, query, repair};
-use crate::base::{Budget, Name, Span, deep, depth};
+use super::{Conditions, Output, query};
+use crate::base::{Budget, Span, deep, depth};
 use crate::desk::{Desk, Locals};
-use crate::kernel::{self, Declaration, Problem};
-use crate::proof::goals::Goals;
-use crate::report::{Diagnostic, Fault, Severity, open_pair};
+use crate::report::{Diagnostic, Fault, Severity};
 use crate::scope::{Resolver, Shared};
 use crate::source::Source;
-use crate::syntax::ast::{self, Command, CommandKind};
+use crate::syntax::ast::{Command, CommandKind};
 use crate::syntax::lexical::skip;
 use crate::syntax::{Layout, Parser, declared_names, resume_after};
 
@@ -40,7 +38,7 @@ pub struct Run<'a> {
     pub(super) fallout: Fallout,
     interrupted: bool,
     reports: usize,
-    shared: Shared,
+    pub(super) shared: Shared,
 }
 
 impl<'a> Run<'a> {
@@ -157,204 +155,6 @@ impl<'a> Run<'a> {
                 let warning = query::assert(&self.desk(budget), left, right)?;
                 warning.into_iter().for_each(|warning| self.emit(source, warning));
                 Ok(())
-            }
-        }
-    }
-
-    fn declare(
-        &mut self,
-        source: &Rc<Source>,
-        written: &ast::Declaration,
-        doc: Option<&str>,
-        budget: &Budget,
-    ) -> Result<(), Fault> {
-        // Most declarations are right. One that is not is read again, with the place of every part.
-        let compact = Resolver::new(self.workspace.scope(), budget)
-            .sharing(&mut self.shared)
-            .declaration(written);
-        let fault = match compact
-            .map(|declaration| self.add(source, &declaration, written.name.span, doc, budget))
-        {
-            Ok(Ok(())) => return Ok(()),
-            Ok(Err(error)) if error.is_halt() => error.into(),
-            Ok(Err(error)) => self.diagnose(written, error, &self.conditions.budget()),
-            Err(error) => error.into(),
-        };
-        // The fault is worded before the name is given anything to stand for.
-        self.report(source, fault, written.name.span, budget);
-        self.stand_in(written, budget);
-        Ok(())
-    }
-
-    /// What is wrong with a declaration that the kernel has rejected.
-    fn diagnose(
-        &mut self,
-        written: &ast::Declaration,
-        unplaced: Box<kernel::Error>,
-        budget: &Budget,
-    ) -> Fault {
-        let mut resolver = Resolver::new(self.workspace.scope(), budget);
-        let declaration = match resolver.declaration(written) {
-            Ok(declaration) => declaration,
-            Err(error) => return error.into(),
-        };
-        if resolver.met_holes() {
-            let desk = self.desk(budget);
-            let goals = Goals::of(&desk, &Locals::default(), |checker| {
-                checker.check_declaration(&declaration)
-            });
-            return goals.map_or_else(Fault::from, |goals| goals.into_fault(&desk));
-        }
-        match self.workspace.theory.check(
-            &declaration,
-            self.conditions.settings.framework(),
-            budget,
-        ) {
-            Err(error) if matches!(error.problem, Problem::RulePattern(_)) => {
-                repair::explain(&self.desk(budget), &declaration, &error).into()
-            }
-            Err(error)
-                if error.needs_ascription()
-                    && written.sort.is_none()
-                    && error.premise.is_none() =>
-            {
-                let mut diagnostic = self.desk(budget).reporter().kernel(&error);
-                let instead = format!(
-                    "; or give the definition its sort, as in `let {} : SORT := …`",
-                    declaration.name
-                );
-                diagnostic.help.iter_mut().for_each(|help| *help += &instead);
-                diagnostic.into()
-            }
-            Err(error) => error.into(),
-            // Only while a critical pair is open can what has been computed change a verdict.
-            Ok(_) => unplaced.into(),
-        }
-    }
-
-    /// Has the kernel check a declaration, and names it.
-    pub fn add(
-        &mut self,
-        source: &Rc<Source>,
-        declaration: &Declaration,
-        span: Span,
-        doc: Option<&str>,
-        budget: &Budget,
-    ) -> kernel::error::Result<()> {
-        let symbol = self.workspace.theory.declare(
-            declaration,
-            self.conditions.settings.framework(),
-            budget,
-        )?;
-        let hidden = self.workspace.bind(symbol, doc);
-        let is_real = |name: &_| {
-            self.workspace
-                .view
-                .globals
-                .symbol(*name)
-                .is_some_and(|old| !self.fallout.tainted.contains(&old))
-        };
-        if let Some(renamed) = hidden.filter(is_real) {
-            self.warn_of_shadowing(source, declaration.name, renamed, span);
-        }
-        Ok(())
-    }
-
-    pub(super) fn warn_of_shadowing(
-        &mut self,
-        source: &Rc<Source>,
-        name: Name,
-        renamed: Name,
-        span: Span,
-    ) {
-        let warning = Diagnostic::warning("shadow", format!("this shadows an earlier `{name}`"))
-            .help(format!("what was defined before keeps its meaning; the earlier one is now called `{renamed}`"));
-        self.emit(source, warning.at(span));
-    }
-
-    /// After a rejected declaration, lets the rest of the file be checked without repeating the
-    /// error: a definition with a good sort is assumed, and any other name is marked as failed.
-    fn stand_in(&mut self, written: &ast::Declaration, budget: &Budget) {
-        let statement = ast::Declaration { role: ast::Role::Assumption, ..*written };
-        let has_sort = matches!(written.role, ast::Role::Definition(_)) && written.sort.is_some();
-        let assumption = Resolver::new(self.workspace.scope(), budget)
-            .declaration(&statement)
-            .ok()
-            .filter(|_| has_sort);
-        let framework = self.conditions.settings.framework();
-        match assumption.and_then(|assumption| {
-            self.workspace.theory.declare(&assumption, framework, &self.conditions.budget()).ok()
-        }) {
-            Some(symbol) => {
-                self.workspace.bind(symbol, None);
-                self.fallout.tainted.push(symbol);
-            }
-            None => self.workspace.fail(written.name.name),
-        }
-    }
-
-    fn equation(
-        &mut self,
-        source: &Rc<Source>,
-        written: &ast::Equation,
-        span: Span,
-        budget: &Budget,
-    ) -> Result<(), Fault> {
-        let framework = self.conditions.settings.framework();
-        let equation = Resolver::new(self.workspace.scope(), budget).equation(written);
-        let added = equation.map_err(Fault::from).and_then(|equation| {
-            Ok(self.workspace.theory.add_equation(equation, framework, budget)?)
-        });
-        let opened = match added {
-            Ok(opened) => opened,
-            Err(fault) => {
-                self.report(source, fault, span, budget);
-                self.fallout.tainted.extend(match written.left.kind {
-                    ast::ExprKind::Call(name, _) | ast::ExprKind::Name(name) => {
-                        self.workspace.view.globals.operation(name)
-                    }
-                    ast::ExprKind::Notated(symbol, _) => Some(symbol),
-                    _ => None,
-                });
-                return Ok(());
-            }
-        };
-        if let Some(warning) = self
-            .workspace
-            .theory
-            .equations()
-            .last()
-            .and_then(|added| self.desk(budget).reporter().misspelt_constructor(added))
-        {
-            self.emit(source, warning.at(written.left.span));
-        }
-        for pair in opened {
-            let warning = Diagnostic::warning("critical-pair", "this equation opens a critical pair that does not join")
-                .help("a later equation may join it; until then, what a term computes to may depend on the order of the equations");
-            let warning = open_pair(&self.desk(budget).reporter(), budget, warning, &pair);
-            self.emit(source, warning.at(written.left.span));
-            self.workspace.pairs.push((pair, source.clone(), written.left.span));
-        }
-        Ok(())
-    }
-
-    /// Reports every critical pair that is still open, now that no equation can follow.
-    pub fn finish(&mut self) {
-        let open = self.workspace.theory.validity().open;
-        for (pair, source, span) in self.workspace.pairs.clone() {
-            // An equation that was rejected might have joined it.
-            if open.iter().any(|other| Rc::ptr_eq(other, &pair)) && self.fallout.tainted.is_empty()
-            {
-                let error = Diagnostic::error(
-                    "critical-pair",
-                    "a critical pair is still open, so the theory is not confluent",
-                )
-                .help(
-                    "add an equation that joins the two results, or make the left sides disjoint",
-                );
-                let budget = self.conditions.budget();
-                let error = open_pair(&self.desk(&budget).reporter(), &budget, error, &pair);
-                self.emit(&source, error.at(span));
             }
         }
     }
