@@ -1,6 +1,7 @@
 //! Saving, loading, importing and reloading.
 
 use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
 
 use crate::Home;
 
@@ -10,7 +11,8 @@ fn a_saved_session_checks_and_loads_anywhere() {
     home.write("lib/base.tt", "import mltt let one := 1")
         .write("lib/more.tt", "import \"base.tt\" let two := one + one")
         .write("out/.keep", "");
-    let script = "(** Three. *) let three := S(two)\nlet one := 5\nlet p : Tm(Eq(ℕ, one†, 1)) := ?\n:auto\nlet gone := 0\n:undo\n:save out/work.tt";
+    let script = "(** Three. *) let three := S(two)\nlet one := 5\nlet p : Tm(Eq(ℕ, one†, 1)) := \
+                  ?\n:auto\nlet gone := 0\n:undo\n:save out/work.tt";
     home.run(&["lib/base.tt"], format!(":load lib/more.tt\n{script}")).exits(0, "shadows");
     assert!(home.read("out/work.tt").contains("import \"../lib/base.tt\""));
     home.run(&["check", "out/work.tt"], "").accepted();
@@ -109,7 +111,11 @@ fn critical_pairs_are_found_across_imports() {
 fn a_teacher_can_load_lessons() {
     let home = Home::new();
     home.write("class/coins.tt", "sort Coin () constructor heads () () : Coin");
-    home.write("class/week1", "@lesson Coins\n@theory coins.tt\n@exercise\nDeclare tails.\n@check\nlet c : Coin := tails\n@then\nWell tossed.");
+    home.write(
+        "class/week1",
+        "@lesson Coins\n@theory coins.tt\n@exercise\nDeclare tails.\n@check\nlet c : Coin := \
+         tails\n@then\nWell tossed.",
+    );
     assert!(
         home.run(&[], ":tutorial class/week1\nconstructor tails () () : Coin")
             .accepted()
@@ -151,4 +157,18 @@ fn saving_warns_of_an_import_that_has_changed() {
     drop(input);
     let warnings = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
     assert!(warnings.contains("imports `lib.tt`") && !warnings.contains("own.tt"), "{warnings}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_keeps_the_old_file_and_the_session() {
+    let home = Home::new();
+    home.run(&[], "let a := 1\n:save work.tt").accepted();
+    let (before, tacitt) = (home.read("work.tt"), crate::TACITT);
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", "ulimit -f 0; exec \"$0\"", tacitt]).current_dir(home.path(""));
+    limited.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let outcome = crate::finish(&mut limited, b"let b := 2\n:save work.tt\nb");
+    assert_eq!(outcome.exits(1, "cannot write").out, "2 : Tm(ℕ)\n");
+    assert_eq!(home.read("work.tt"), before);
 }
