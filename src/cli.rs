@@ -17,7 +17,8 @@ use crate::session::settings::Settings;
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit status: 0 all accepted; 1 something rejected or past a limit; 2 wrong usage or an unreadable argument."
+    after_help = "Exit status: 0 all accepted; 1 something rejected or past a limit; 2 wrong \
+                  usage or an unreadable argument."
 )]
 struct Arguments {
     #[command(subcommand)]

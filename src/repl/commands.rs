@@ -72,7 +72,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "infer",
         usage: "TERM",
         summary: "the sort of a term",
-        details: "Definitions stay folded, as you wrote them. During a proof, the term may use the variables of the current goal.",
+        details: "Definitions stay folded, as you wrote them. During a proof, the term may use \
+                  the variables of the current goal.",
         example: ":infer fact 3",
         argument: Argument::Term,
         run: explaining::infer,
@@ -102,7 +103,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "step",
         usage: "TERM",
         summary: "the reduction, a rule at a time",
-        details: "Each redex is underlined and followed by the rule that rewrites it. `:set steps N` says when to stop.",
+        details: "Each redex is underlined and followed by the rule that rewrites it. `:set steps \
+                  N` says when to stop.",
         example: ":step 1 + 1",
         argument: Argument::Term,
         run: explaining::step,
@@ -112,7 +114,10 @@ pub static COMMANDS: [Meta; 27] = [
         name: "derive",
         usage: "[--latex] TERM [: SORT]",
         summary: "the bidirectional derivation",
-        details: "It shows what the checker did: each judgment with its mode (⇐ checks, ⇒ infers) and its rule, what each match recovered, and each conversion. For an ill-typed term it shows the way to the failure. `:set depth N` folds what lies deeper; `--latex` writes it for mathpartir.",
+        details: "It shows what the checker did: each judgment with its mode (⇐ checks, ⇒ infers) \
+                  and its rule, what each match recovered, and each conversion. For an ill-typed \
+                  term it shows the way to the failure. `:set depth N` folds what lies deeper; \
+                  `--latex` writes it for mathpartir.",
         example: ":derive λ n. n : Tm(ℕ → ℕ)",
         argument: Argument::Judgment,
         flag: Some("--latex"),
@@ -123,7 +128,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "explicit",
         usage: "TERM [: SORT]",
         summary: "the term with its erased arguments",
-        details: "The erased arguments of each symbol are written before its others, as a fully annotated syntax would need.",
+        details: "The erased arguments of each symbol are written before its others, as a fully \
+                  annotated syntax would need.",
         example: ":explicit fact 2",
         argument: Argument::Judgment,
         run: explaining::explicit,
@@ -133,7 +139,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "theory",
         usage: "[NAME|FILE]",
         summary: "list the current theory, or switch",
-        details: "Alone, it draws the rules in order of declaration. With a bundled theory, a file or `empty`, it starts afresh there; `:undo` brings the session back.",
+        details: "Alone, it draws the rules in order of declaration. With a bundled theory, a \
+                  file or `empty`, it starts afresh there; `:undo` brings the session back.",
         example: ":theory stlc",
         argument: Argument::Words(Completion::Theories),
         run: catalogue::theory,
@@ -151,7 +158,9 @@ pub static COMMANDS: [Meta; 27] = [
         name: "show",
         usage: "[--latex] NAME",
         summary: "the rule, or definition, of a name",
-        details: "A symbol is drawn as an inference rule, with its erased premises in square brackets, its mode, its equations and how to type it. It also takes an operator, or a bundled theory.",
+        details: "A symbol is drawn as an inference rule, with its erased premises in square \
+                  brackets, its mode, its equations and how to type it. It also takes an \
+                  operator, or a bundled theory.",
         example: ":show λ",
         argument: Argument::Words(Completion::Names),
         flag: Some("--latex"),
@@ -161,7 +170,8 @@ pub static COMMANDS: [Meta; 27] = [
     Meta {
         name: "validity",
         summary: "what soundness rests on",
-        details: "It reports the equations that are verified or assumed, the assumptions, and what is known of confluence.",
+        details: "It reports the equations that are verified or assumed, the assumptions, and \
+                  what is known of confluence.",
         example: ":validity",
         run: catalogue::validity,
         ..THEORIES
@@ -170,7 +180,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "load",
         usage: "FILE",
         summary: "add the commands of a file",
-        details: "The file sees the names of the session. If any of it is rejected, none of it is added.",
+        details: "The file sees the names of the session. If any of it is rejected, none of it is \
+                  added.",
         example: ":load work.tt",
         argument: Argument::Words(Completion::Theories),
         run: managing::load,
@@ -179,7 +190,9 @@ pub static COMMANDS: [Meta; 27] = [
     Meta {
         name: "reload",
         summary: "read the files again",
-        details: "It starts the theory afresh, rereads every file and repeats what you typed since. If anything is now rejected, nothing changes. Just after a file failed to load, it tries that file again.",
+        details: "It starts the theory afresh, rereads every file and repeats what you typed \
+                  since. If anything is now rejected, nothing changes. Just after a file failed \
+                  to load, it tries that file again.",
         example: ":reload",
         run: managing::reload,
         ..SESSION
@@ -188,7 +201,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "save",
         usage: "[--force] FILE",
         summary: "write the session as source",
-        details: "`tacitt check` accepts the file and `:load` restores it. A file that `:save` did not write, or that was edited since, is overwritten only with `--force`.",
+        details: "`tacitt check` accepts the file and `:load` restores it. A file that `:save` \
+                  did not write, or that was edited since, is overwritten only with `--force`.",
         example: ":save work.tt",
         argument: Argument::Words(Completion::Paths),
         flag: Some("--force"),
@@ -215,7 +229,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "set",
         usage: "[OPTION VALUE]",
         summary: "list the options, or set one",
-        details: "Lines of this form in the file `startup`, in tacitt's configuration folder, are run when a terminal session begins.",
+        details: "Lines of this form in the file `startup`, in tacitt's configuration folder, are \
+                  run when a terminal session begins.",
         example: ":set notation off",
         argument: Argument::Words(Completion::Settings),
         run: managing::set,
@@ -253,7 +268,8 @@ pub static COMMANDS: [Meta; 27] = [
         name: "intro",
         usage: "[NAMES]",
         summary: "apply the constructor that fits",
-        details: "The names are for the variables that it binds; with more names, it goes on inside. If several constructors fit, it lists them.",
+        details: "The names are for the variables that it binds; with more names, it goes on \
+                  inside. If several constructors fit, it lists them.",
         example: ":intro n",
         argument: Argument::Words(Completion::Nothing),
         run: proving::intro,
@@ -263,7 +279,10 @@ pub static COMMANDS: [Meta; 27] = [
         name: "elim",
         usage: "TERM [NAMES]",
         summary: "take a term apart; induction",
-        details: "It applies the destructor for the term's sort, and finds the motive by abstracting the goal over the term and its indices. The names are for the variables of the other arguments. An application needs parentheses. A term that has only projections gets a name for each.",
+        details: "It applies the destructor for the term's sort, and finds the motive by \
+                  abstracting the goal over the term and its indices. The names are for the \
+                  variables of the other arguments. An application needs parentheses. A term that \
+                  has only projections gets a name for each.",
         example: ":elim 2 k ih",
         argument: Argument::TermAndNames,
         run: proving::elim,
@@ -280,7 +299,9 @@ pub static COMMANDS: [Meta; 27] = [
     Meta {
         name: "auto",
         summary: "search for a term",
-        details: "The search is bounded. It uses the variables of the goal, assumptions, and the constructors and destructors of the theory, with at most one induction. It closes the goal or leaves it as it was.",
+        details: "The search is bounded. It uses the variables of the goal, assumptions, and the \
+                  constructors and destructors of the theory, with at most one induction. It \
+                  closes the goal or leaves it as it was.",
         example: ":auto",
         run: proving::auto,
         ..PROVING
@@ -307,7 +328,9 @@ pub static COMMANDS: [Meta; 27] = [
         name: "tutorial",
         usage: "[N|WORD|FILE]",
         summary: "lessons with exercises",
-        details: "Alone, it starts the lessons or repeats the current exercise. A number goes to that lesson. The words are `list`, `hint`, `solution`, `next` and `stop`. A file holds lessons of your own.",
+        details: "Alone, it starts the lessons or repeats the current exercise. A number goes to \
+                  that lesson. The words are `list`, `hint`, `solution`, `next` and `stop`. A \
+                  file holds lessons of your own.",
         example: ":tutorial list",
         argument: Argument::Words(Completion::Lessons),
         run: tutorial::tutorial,

@@ -57,8 +57,9 @@ pub fn help(shell: &mut Shell, call: Call) -> Result<(), Fault> {
 }
 
 fn overview(shell: &mut Shell) {
-    let intro = "Type a term to see its normal form and its sort, or a command of the language, such as `let two := 1 + 1`. \
-        An entry runs when it is complete, and one that fails changes nothing. New here? Try `:tutorial`.";
+    let intro = "Type a term to see its normal form and its sort, or a command of the language, \
+                 such as `let two := 1 + 1`. An entry runs when it is complete, and one that \
+                 fails changes nothing. New here? Try `:tutorial`.";
     shell.console.prose(shell.session.state.workspace.scope(), intro);
     for (group, title) in GROUPS {
         shell.console.say("");
@@ -67,7 +68,8 @@ fn overview(shell: &mut Shell) {
     }
     let topics: Vec<&str> = topics().map(|(words, _)| words[0]).collect();
     let outro = format!(
-        "\nAny unambiguous prefix of a command will do. `:help COMMAND` says more and gives an example. Other topics: {}.",
+        "\nAny unambiguous prefix of a command will do. `:help COMMAND` says more and gives an \
+         example. Other topics: {}.",
         topics.join(", ")
     );
     shell.console.prose(shell.session.state.workspace.scope(), &outro);

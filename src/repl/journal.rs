@@ -105,7 +105,10 @@ impl Journal {
                     "journal",
                     format!("cannot write the journal{place}: {error}"),
                 );
-                Some(warning.help("the session goes on, and what was stored is intact, but `--resume` lacks what is new until this is mended; `:save FILE` keeps it elsewhere"))
+                Some(warning.help(
+                    "the session goes on, and what was stored is intact, but `--resume` lacks \
+                     what is new until this is mended; `:save FILE` keeps it elsewhere",
+                ))
             }
             (true, None) => Some(Diagnostic::warning(
                 "journal",

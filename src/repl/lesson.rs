@@ -32,7 +32,8 @@ pub struct Exercise {
     pub moral: String,
 }
 
-const DIRECTIVES: &str = "`@lesson`, `@theory`, `@setup`, `@text`, `@exercise`, `@hint`, `@solution`, `@check`, `@use`, `@mention`, `@expect` and `@then`";
+const DIRECTIVES: &str = "`@lesson`, `@theory`, `@setup`, `@text`, `@exercise`, `@hint`, \
+                          `@solution`, `@check`, `@use`, `@mention`, `@expect` and `@then`";
 
 pub fn parse(text: &str) -> Result<Vec<Lesson>, Diagnostic> {
     let starts: Vec<usize> = text

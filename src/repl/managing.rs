@@ -45,7 +45,10 @@ pub fn reload(shell: &mut Shell, call: Call) -> Result<(), Fault> {
         shell.remark_on_action("trying again:", &action.text());
         shell.apply(action, call.source, call.span)?;
     } else if !shell.session.reload(Files::default(), &mut shell.console) {
-        shell.console.remark("Nothing has changed. To drop what no longer holds, `:undo` it, or start afresh with `:theory FILE`.");
+        shell.console.remark(
+            "Nothing has changed. To drop what no longer holds, `:undo` it, or start afresh with \
+             `:theory FILE`.",
+        );
         return Err(Fault::Reported);
     }
     shell.keep_journal();
@@ -63,7 +66,8 @@ pub fn save(shell: &mut Shell, call: Call) -> Result<(), Fault> {
     for file in &saved.stale {
         let message =
             format!("the saved file imports `{file}`, which is no longer as this session read it");
-        let help = "it may not load, or may mean something else; `:reload` tries the session with the file as it is now";
+        let help = "it may not load, or may mean something else; `:reload` tries the session with \
+                    the file as it is now";
         shell.console.report(&Diagnostic::warning("stale", message).help(help));
     }
     let state = &shell.session.state;

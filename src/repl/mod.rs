@@ -95,7 +95,10 @@ fn begin(shell: &mut Shell, start: Start, flags: &[(&str, String)]) -> Status {
     } else if shell.is_unreadable(&theory) {
         Status::Unusable
     } else if shell.console.is_interactive && shell.open("empty") {
-        shell.console.say(&format!("`{theory}` is not loaded, so this is the empty theory. Mend it, and `:reload` tries again."));
+        shell.console.say(&format!(
+            "`{theory}` is not loaded, so this is the empty theory. Mend it, and `:reload` tries \
+             again."
+        ));
         Status::Accepted
     } else {
         Status::Rejected

@@ -43,8 +43,15 @@ pub fn resume(shell: &mut Shell, path: Option<PathBuf>) -> Status {
 
     let kept = format!("the journal is left as it is, at {}", path.display());
     let notices = [
-        is_shared.then(|| "this session is open in another REPL, so this is a copy of it, with a journal of its own".into()),
-        is_torn.then(|| "the last entry of the journal is torn, so it is left out; all before it is restored".into()),
+        is_shared.then(|| {
+            "this session is open in another REPL, so this is a copy of it, with a journal of its \
+             own"
+            .into()
+        }),
+        is_torn.then(|| {
+            "the last entry of the journal is torn, so it is left out; all before it is restored"
+                .into()
+        }),
         (lost > 0).then(|| format!("{} of the journal could not be restored", count(lost, "part"))),
     ];
     notices.iter().flatten().for_each(|notice: &String| {

@@ -327,7 +327,11 @@ impl Shell {
         let answer = question(&desk, &self.locals(&desk)?)?;
         self.console.show(desk.scope(), &answer);
         if desk.printer.limit != usize::MAX && answer.contains('…') {
-            self.console.painted(crate::print::Paint::Faint, "This is cut short at `…`. After `:set size 0`, or into a pipe, it is printed whole.");
+            self.console.painted(
+                crate::print::Paint::Faint,
+                "This is cut short at `…`. After `:set size 0`, or into a pipe, it is printed \
+                 whole.",
+            );
         }
         Ok(())
     }

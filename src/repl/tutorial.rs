@@ -197,16 +197,27 @@ impl Shell {
             self.console.painted(Paint::Keyword, &heading);
             self.tell(&exercise.task);
             if tutorial.exercise == 0 {
-                self.console.remark("(`:tutorial hint`, `:tutorial solution`, `:tutorial next` to skip, `:tutorial stop`)");
+                self.console.remark(
+                    "(`:tutorial hint`, `:tutorial solution`, `:tutorial next` to skip, \
+                     `:tutorial stop`)",
+                );
             }
         } else if let Some(next) = tutorial.lessons.get(tutorial.lesson + 1) {
-            self.tell(&format!("\nThat ends lesson {}. Look around as you like; `:tutorial next` goes on to \"{}\".", tutorial.number(), next.title));
+            self.tell(&format!(
+                "\nThat ends lesson {}. Look around as you like; `:tutorial next` goes on to \
+                 \"{}\".",
+                tutorial.number(),
+                next.title
+            ));
         } else if tutorial.own_session.is_some() {
             self.tell(
                 "\nThat ends the last lesson. `:tutorial stop` brings your own session back.",
             );
         } else {
-            self.tell("\nThat ends the last lesson. The session is yours: `:theories` lists where else to go.");
+            self.tell(
+                "\nThat ends the last lesson. The session is yours: `:theories` lists where else \
+                 to go.",
+            );
             self.tutorial = None;
         }
     }
@@ -272,7 +283,10 @@ impl Shell {
         } else if !exercise.check.is_empty()
             && trusted(&self.session.state.workspace.theory) > tutorial.trusted
         {
-            self.tell("That would do, but it rests on something assumed or on an open critical pair; `:validity` shows it, and `:undo` takes it back.");
+            self.tell(
+                "That would do, but it rests on something assumed or on an open critical pair; \
+                 `:validity` shows it, and `:undo` takes it back.",
+            );
         } else {
             self.console.painted(Paint::Keyword, "Correct.");
             self.tell(&exercise.moral);

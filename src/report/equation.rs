@@ -15,17 +15,29 @@ impl Reporter<'_> {
         match &error.problem {
             Problem::RulePattern(flaw) => self.flaw("the sort in this rule", flaw, true),
             Problem::LeftPattern(flaw) => self.flaw("the left side", flaw, false),
-            Problem::LeftHead(None) => Diagnostic::error("pattern", "a left side must be headed by a symbol")
-                .help("in a left side, a name that is not a sort, constructor or destructor is a metavariable, which would match everything"),
-            Problem::LeftHead(Some(head)) => {
-                Diagnostic::error("strict", format!("under `--strict`, a left side is headed by a destructor, and `{}` is not one", scope.name(*head)))
+            Problem::LeftHead(None) => {
+                Diagnostic::error("pattern", "a left side must be headed by a symbol").help(
+                    "in a left side, a name that is not a sort, constructor or destructor is a \
+                     metavariable, which would match everything",
+                )
             }
-            Problem::NotRigid { rule, scope: locals, pattern, equation } => {
-                Diagnostic::error("rigid", format!("the pattern in the rule for `{rule}` would not be rigid"))
-                    .note("pattern", self.printer.term(&distinct(scope, locals, [pattern]), pattern))
-                    .note("equation", self.printer.equation(equation))
-                    .help("erased arguments are recovered by matching this pattern, so no equation may rewrite an instance of it, or of a part of it")
-            }
+            Problem::LeftHead(Some(head)) => Diagnostic::error(
+                "strict",
+                format!(
+                    "under `--strict`, a left side is headed by a destructor, and `{}` is not one",
+                    scope.name(*head)
+                ),
+            ),
+            Problem::NotRigid { rule, scope: locals, pattern, equation } => Diagnostic::error(
+                "rigid",
+                format!("the pattern in the rule for `{rule}` would not be rigid"),
+            )
+            .note("pattern", self.printer.term(&distinct(scope, locals, [pattern]), pattern))
+            .note("equation", self.printer.equation(equation))
+            .help(
+                "erased arguments are recovered by matching this pattern, so no equation may \
+                 rewrite an instance of it, or of a part of it",
+            ),
             Problem::Untypable { binders, left, right } => {
                 let [left, right] = self.under_binders(names, binders, [left, right]);
                 Diagnostic::error("untypable", "no instance of this left side is well typed")
@@ -35,24 +47,47 @@ impl Reporter<'_> {
             Problem::NotPreserved(unpreserved) => self.not_preserved(unpreserved, names),
             Problem::Breaks { earlier, cause } => {
                 let mut cause = self.kernel(cause);
-                let diagnostic = Diagnostic::error("preservation", "with this equation, an earlier one may no longer preserve sorts")
-                    .note("earlier", self.printer.equation(earlier));
+                let diagnostic = Diagnostic::error(
+                    "preservation",
+                    "with this equation, an earlier one may no longer preserve sorts",
+                )
+                .note("earlier", self.printer.equation(earlier));
                 cause.notes.splice(..0, diagnostic.notes.clone());
-                Diagnostic { notes: cause.notes, ..diagnostic }
-                    .help("the earlier one was verified by taking the head of this left side to be injective, which it would no longer be")
+                Diagnostic { notes: cause.notes, ..diagnostic }.help(
+                    "the earlier one was verified by taking the head of this left side to be \
+                     injective, which it would no longer be",
+                )
             }
             Problem::Disagrees { written, inferred } => {
                 let premise = |premise| self.printer.premise(names, written.name, premise);
-                let diagnostic = Diagnostic::error("context", "the written context does not agree with the left side").note("written", premise(written));
+                let diagnostic = Diagnostic::error(
+                    "context",
+                    "the written context does not agree with the left side",
+                )
+                .note("written", premise(written));
                 match inferred {
                     Some(inferred) => diagnostic.note("found", premise(inferred)),
-                    None => diagnostic.note("note", format!("`{}` is neither on the left side nor an erased argument of that sort there", written.name)),
+                    None => diagnostic.note(
+                        "note",
+                        format!(
+                            "`{}` is neither on the left side nor an erased argument of that sort \
+                             there",
+                            written.name
+                        ),
+                    ),
                 }
                 .help("the context may be left out: it is found from the left side")
             }
-            Problem::UsesErased(name) => Diagnostic::error("erased", format!("`{name}` is erased, so the right side cannot compute with it"))
-                .help("it is not part of the left side; only the sort of an ascription may mention it"),
-            Problem::Overlap(pair) => self.pair(Diagnostic::error("strict", "under `--strict`, no two left sides may overlap"), pair, None),
+            Problem::UsesErased(name) => Diagnostic::error(
+                "erased",
+                format!("`{name}` is erased, so the right side cannot compute with it"),
+            )
+            .help("it is not part of the left side; only the sort of an ascription may mention it"),
+            Problem::Overlap(pair) => self.pair(
+                Diagnostic::error("strict", "under `--strict`, no two left sides may overlap"),
+                pair,
+                None,
+            ),
             _ => Diagnostic::error("malformed", "this is not well formed"),
         }
     }
@@ -63,33 +98,64 @@ impl Reporter<'_> {
             Diagnostic::error("pattern", format!("{subject} is not a pattern: {why}"))
         };
         match flaw {
-            Flaw::Repeated(x) => Diagnostic::error("pattern", format!("{subject} is not a linear pattern: `{x}` occurs twice"))
-                .label("its second occurrence")
-                .help(match *x {
-                    Name::BLANK => "`_` is a name like any other here; give each metavariable its own",
-                    _ => "use a new metavariable here; if typing makes the two equal, the right side may rely on that",
-                }),
+            Flaw::Repeated(x) => Diagnostic::error(
+                "pattern",
+                format!("{subject} is not a linear pattern: `{x}` occurs twice"),
+            )
+            .label("its second occurrence")
+            .help(match *x {
+                Name::BLANK => "`_` is a name like any other here; give each metavariable its own",
+                _ => {
+                    "use a new metavariable here; if typing makes the two equal, the right side \
+                     may rely on that"
+                }
+            }),
             Flaw::Unsaturated(m, bound) if bound.is_empty() => {
-                not_a_pattern(format!("`{m}` has arguments, and no variable is bound here")).help(format!("write `{m}`"))
+                not_a_pattern(format!("`{m}` has arguments, and no variable is bound here"))
+                    .help(format!("write `{m}`"))
             }
             Flaw::Unsaturated(m, bound) => {
-                let bound: Vec<String> = distinct(self.printer.scope, bound, []).iter().map(Name::to_string).collect();
+                let bound: Vec<String> =
+                    distinct(self.printer.scope, bound, []).iter().map(Name::to_string).collect();
                 not_a_pattern(format!("`{m}` must take all the variables in scope, in order"))
                     .help(format!("write `{}. {m}{{{}}}`", bound.join(" "), bound.join(", ")))
             }
-            Flaw::BoundVariable(x) => not_a_pattern(format!("`{x}` is a bound variable"))
-                .help(format!("a bound variable stands only as the argument of a metavariable, as in `t{{{x}}}`")),
-            Flaw::NotErased(x) => not_a_pattern(format!("`{x}` is a written argument, not an erased one or an index")),
-            Flaw::Destructor(d) if in_rule => not_a_pattern(format!("`{}` is a destructor", name(*d))),
-            Flaw::Destructor(d) => {
-                Diagnostic::error("strict", format!("under `--strict`, a left side has no destructor below its head, and `{}` is one", name(*d)))
+            Flaw::BoundVariable(x) => {
+                not_a_pattern(format!("`{x}` is a bound variable")).help(format!(
+                    "a bound variable stands only as the argument of a metavariable, as in \
+                     `t{{{x}}}`"
+                ))
             }
-            Flaw::Defined(c) => not_a_pattern(format!("`{}` is not a symbol of the theory, but a `let` or an `assume`", name(*c)))
-                .help("write out what it stands for"),
+            Flaw::NotErased(x) => {
+                not_a_pattern(format!("`{x}` is a written argument, not an erased one or an index"))
+            }
+            Flaw::Destructor(d) if in_rule => {
+                not_a_pattern(format!("`{}` is a destructor", name(*d)))
+            }
+            Flaw::Destructor(d) => Diagnostic::error(
+                "strict",
+                format!(
+                    "under `--strict`, a left side has no destructor below its head, and `{}` is \
+                     one",
+                    name(*d)
+                ),
+            ),
+            Flaw::Defined(c) => not_a_pattern(format!(
+                "`{}` is not a symbol of the theory, but a `let` or an `assume`",
+                name(*c)
+            ))
+            .help("write out what it stands for"),
             Flaw::Computation => not_a_pattern("it has a `let`, an ascription or a hole".into())
-                .help("a pattern is built from symbols and metavariables alone, and needs no ascription"),
-            Flaw::Missing(x) => not_a_pattern(format!("the erased argument `{x}` does not occur in it, so it could not be recovered")),
-            Flaw::OutOfOrder => not_a_pattern("its metavariables are not in the order of the erased arguments and indices".into()),
+                .help(
+                    "a pattern is built from symbols and metavariables alone, and needs no \
+                     ascription",
+                ),
+            Flaw::Missing(x) => not_a_pattern(format!(
+                "the erased argument `{x}` does not occur in it, so it could not be recovered"
+            )),
+            Flaw::OutOfOrder => not_a_pattern(
+                "its metavariables are not in the order of the erased arguments and indices".into(),
+            ),
         }
     }
 
@@ -114,9 +180,10 @@ impl Reporter<'_> {
         let constraint = |(left, right): &(Term, Term)| {
             self.printer.joined(self.printer.term(names, left), "≡", names, right)
         };
-        diagnostic
-            .notes("unsolved", unsolved.iter().take(8).map(constraint).collect())
-            .help("the right side must have the sort of the left side; `equation skipcheck …` would assume that it does")
+        diagnostic.notes("unsolved", unsolved.iter().take(8).map(constraint).collect()).help(
+            "the right side must have the sort of the left side; `equation skipcheck …` would \
+             assume that it does",
+        )
     }
 
     fn pair(

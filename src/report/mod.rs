@@ -174,14 +174,28 @@ impl<'a> Reporter<'a> {
     fn limit(&self, Halt { limit, last_used }: &Halt) -> Diagnostic {
         let Limits { fuel, memory } = self.limits;
         let diagnostic = match limit {
-            Limit::Interrupt => return Diagnostic::error("interrupted", "interrupted; nothing has changed"),
+            Limit::Interrupt => {
+                return Diagnostic::error("interrupted", "interrupted; nothing has changed");
+            }
             Limit::Fuel | Limit::Allowance => {
                 let steps = if fuel == 0 { "any number of".into() } else { fuel.to_string() };
-                Diagnostic::error("fuel", format!("out of fuel: this does not end within {steps} steps"))
-                    .help("if it is long and not a loop, raise the budget with `--fuel N` or `:set fuel N`; 0 is no limit")
+                Diagnostic::error(
+                    "fuel",
+                    format!("out of fuel: this does not end within {steps} steps"),
+                )
+                .help(
+                    "if it is long and not a loop, raise the budget with `--fuel N` or `:set fuel \
+                     N`; 0 is no limit",
+                )
             }
-            Limit::Memory => Diagnostic::error("memory", format!("out of memory: this needs more than {memory} MiB"))
-                .help("if it is large and not a loop, raise the budget with `--memory MIB` or `:set memory MIB`"),
+            Limit::Memory => Diagnostic::error(
+                "memory",
+                format!("out of memory: this needs more than {memory} MiB"),
+            )
+            .help(
+                "if it is large and not a loop, raise the budget with `--memory MIB` or `:set \
+                 memory MIB`",
+            ),
         };
         diagnostic.notes(
             "last used",

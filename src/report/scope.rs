@@ -21,43 +21,96 @@ impl Reporter<'_> {
             Misuse::Arity { symbol, found } => self.wrong_arity(*symbol, *found),
             Misuse::Binders { symbol, position, found } => {
                 let premise = &scope.theory[*symbol].arguments[*position];
-                let (name, expected) = (scope.name(*symbol), count(premise.binders.len(), "variable"));
+                let (name, expected) =
+                    (scope.name(*symbol), count(premise.binders.len(), "variable"));
                 arity(format!("the argument `{}` of `{name}` binds {expected}", premise.name))
                     .label(format!("this binds {found}"))
-                    .help(self.written_as(*symbol) + if *found < premise.binders.len() { "; `_` names a variable that is not used" } else { "" })
+                    .help(
+                        self.written_as(*symbol)
+                            + if *found < premise.binders.len() {
+                                "; `_` names a variable that is not used"
+                            } else {
+                                ""
+                            },
+                    )
             }
             Misuse::MetaArity { name, expected, found } => {
-                let diagnostic = arity(format!("`{name}` takes {}, not {found}", count(*expected, "argument")));
+                let diagnostic =
+                    arity(format!("`{name}` takes {}, not {found}", count(*expected, "argument")));
                 match expected {
-                    0 => diagnostic.help("braces give a metavariable its arguments, and this is not one that has any"),
-                    _ => diagnostic.help(format!("write `{name}{{{}}}`", vec!["…"; *expected].join(", "))),
+                    0 => diagnostic.help(
+                        "braces give a metavariable its arguments, and this is not one that has \
+                         any",
+                    ),
+                    _ => diagnostic
+                        .help(format!("write `{name}{{{}}}`", vec!["…"; *expected].join(", "))),
                 }
             }
-            Misuse::LocalCalled(name, 0) => arity(format!("`{name}` is a variable, and takes no arguments")).help(self.how_to_apply(*name)),
-            Misuse::LocalCalled(name, _) => {
-                arity(format!("`{name}` is a metavariable")).help(format!("its arguments go in braces: `{name}{{…}}`"))
+            Misuse::LocalCalled(name, 0) => {
+                arity(format!("`{name}` is a variable, and takes no arguments"))
+                    .help(self.how_to_apply(*name))
             }
-            Misuse::GlobalInBraces(name) => arity(format!("`{name}` is not a metavariable"))
-                .help(scope.globals.symbol(*name).map(|symbol| self.written_as(symbol)).unwrap_or_default()),
+            Misuse::LocalCalled(name, _) => arity(format!("`{name}` is a metavariable"))
+                .help(format!("its arguments go in braces: `{name}{{…}}`")),
+            Misuse::GlobalInBraces(name) => arity(format!("`{name}` is not a metavariable")).help(
+                scope
+                    .globals
+                    .symbol(*name)
+                    .map(|symbol| self.written_as(symbol))
+                    .unwrap_or_default(),
+            ),
             Misuse::StrayBinder => arity("nothing binds a variable here".into()),
             Misuse::Erased(name, symbol) => {
                 let symbol = scope.name(*symbol);
-                Diagnostic::error("unknown-name", format!("`{name}` is erased, so the right side cannot use it"))
-                    .label("not on the left side")
-                    .help(format!("an erased argument is not part of the term; to compute with it, make it a written argument of `{symbol}`"))
+                Diagnostic::error(
+                    "unknown-name",
+                    format!("`{name}` is erased, so the right side cannot use it"),
+                )
+                .label("not on the left side")
+                .help(format!(
+                    "an erased argument is not part of the term; to compute with it, make it a \
+                     written argument of `{symbol}`"
+                ))
             }
-            Misuse::Undeclared(name) => Diagnostic::error("context", format!("the written context of this equation lacks `{name}`"))
-                .help("add it, or leave the context out: it is found from the left side"),
-            Misuse::Twice(name) => Diagnostic::error("context", format!("the written context of this equation has `{name}` twice")),
-            Misuse::Redeclared(name) => Diagnostic::error("redeclared", format!("the symbol `{name}` is already declared"))
-                .notes("as", scope.globals.operation(*name).iter().map(|old| self.printer.declaration(*name, &scope.theory[*old])).collect())
-                .help("choose another name; in the REPL, `:undo` takes a declaration back and `:theory empty` starts from nothing"),
-            Misuse::HugeNumeral => Diagnostic::error("limit", format!("this numeral is larger than {MAX_NUMERAL}, which is the limit"))
-                .help("a numeral stands for that many successors; compute a larger number instead"),
+            Misuse::Undeclared(name) => Diagnostic::error(
+                "context",
+                format!("the written context of this equation lacks `{name}`"),
+            )
+            .help("add it, or leave the context out: it is found from the left side"),
+            Misuse::Twice(name) => Diagnostic::error(
+                "context",
+                format!("the written context of this equation has `{name}` twice"),
+            ),
+            Misuse::Redeclared(name) => {
+                Diagnostic::error("redeclared", format!("the symbol `{name}` is already declared"))
+                    .notes(
+                        "as",
+                        scope
+                            .globals
+                            .operation(*name)
+                            .iter()
+                            .map(|old| self.printer.declaration(*name, &scope.theory[*old]))
+                            .collect(),
+                    )
+                    .help(
+                        "choose another name; in the REPL, `:undo` takes a declaration back and \
+                         `:theory empty` starts from nothing",
+                    )
+            }
+            Misuse::HugeNumeral => Diagnostic::error(
+                "limit",
+                format!("this numeral is larger than {MAX_NUMERAL}, which is the limit"),
+            )
+            .help("a numeral stands for that many successors; compute a larger number instead"),
             Misuse::TooDeep => super::syntax::too_deep(),
-            Misuse::Notation(why) => Diagnostic::error("notation", format!("this notation is ill formed: {why}")),
-            Misuse::Conflict(other, why) => Diagnostic::error("notation", format!("this notation conflicts with another: {why}"))
-                .note("the other", self.printer.notation_rule(other)),
+            Misuse::Notation(why) => {
+                Diagnostic::error("notation", format!("this notation is ill formed: {why}"))
+            }
+            Misuse::Conflict(other, why) => Diagnostic::error(
+                "notation",
+                format!("this notation conflicts with another: {why}"),
+            )
+            .note("the other", self.printer.notation_rule(other)),
             Misuse::Stopped(limit) => self.limit(&(*limit).into()),
         };
         Some(diagnostic.at(error.span))

@@ -209,7 +209,10 @@ impl Reporter<'_> {
             format!("the sort of `{text}` cannot be inferred: it needs an ascription"),
         );
         let Kind::Op(constructor, _) = term.kind() else {
-            return diagnostic.help(format!("a hole takes the sort that is expected of it, and none is here; write `({text} :: SORT)`"));
+            return diagnostic.help(format!(
+                "a hole takes the sort that is expected of it, and none is here; write `({text} \
+                 :: SORT)`"
+            ));
         };
         let (rule, name) = (&scope.theory[*constructor], scope.name(*constructor));
         let why = match self.framework {
@@ -239,13 +242,22 @@ impl Reporter<'_> {
                 && patterns.is_some_and(|(a, b)| !unifiable(a, b))
         };
         diagnostic.note("note", why + &place).help(match premise {
-            Some((destructor, 0)) if clashes(destructor) && scope.globals.notation().application() == Some(destructor) => format!(
-                "no ascription will do here: `{name}` builds no function, and is written `{}`, without its erased arguments",
-                self.printer.usage(*constructor)
-            ),
+            Some((destructor, 0))
+                if clashes(destructor)
+                    && scope.globals.notation().application() == Some(destructor) =>
+            {
+                format!(
+                    "no ascription will do here: `{name}` builds no function, and is written \
+                     `{}`, without its erased arguments",
+                    self.printer.usage(*constructor)
+                )
+            }
             Some((destructor, 0)) if clashes(destructor) => format!(
-                "no ascription will do here: `{}` takes a term of sort {}, and `{name}` builds one of sort {}",
-                scope.name(destructor), form(destructor), form(*constructor)
+                "no ascription will do here: `{}` takes a term of sort {}, and `{name}` builds \
+                 one of sort {}",
+                scope.name(destructor),
+                form(destructor),
+                form(*constructor)
             ),
             _ if rule.erased.is_empty() => format!("write `{text} :: {}`", form(*constructor)),
             _ => format!("write `{text} :: SORT`, where SORT has the form {}", form(*constructor)),

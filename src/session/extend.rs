@@ -121,7 +121,10 @@ impl Run<'_> {
         span: Span,
     ) {
         let warning = Diagnostic::warning("shadow", format!("this shadows an earlier `{name}`"))
-            .help(format!("what was defined before keeps its meaning; the earlier one is now called `{renamed}`"));
+            .help(format!(
+                "what was defined before keeps its meaning; the earlier one is now called \
+                 `{renamed}`"
+            ));
         self.emit(source, warning.at(span));
     }
 
@@ -182,8 +185,14 @@ impl Run<'_> {
             self.emit(source, warning.at(written.left.span));
         }
         for pair in opened {
-            let warning = Diagnostic::warning("critical-pair", "this equation opens a critical pair that does not join")
-                .help("a later equation may join it; until then, what a term computes to may depend on the order of the equations");
+            let warning = Diagnostic::warning(
+                "critical-pair",
+                "this equation opens a critical pair that does not join",
+            )
+            .help(
+                "a later equation may join it; until then, what a term computes to may depend on \
+                 the order of the equations",
+            );
             let warning = open_pair(&self.desk(budget).reporter(), budget, warning, &pair);
             self.emit(source, warning.at(written.left.span));
             self.workspace.pairs.push((pair, source.clone(), written.left.span));

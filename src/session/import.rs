@@ -77,7 +77,8 @@ impl Run<'_> {
                         format!("did you mean `{near}`?")
                     });
                 let message = format!(
-                    "there is no theory `{name}`: it is not bundled, and `{name}.tt` and `{name}.bitts` are missing"
+                    "there is no theory `{name}`: it is not bundled, and `{name}.tt` and \
+                     `{name}.bitts` are missing"
                 );
                 Err(Diagnostic::error("unreadable", message).help(help).into())
             }

@@ -26,12 +26,16 @@ pub fn explain(desk: &Desk, rule: &Declaration, error: &Error) -> Diagnostic {
         .filter(is_accepted);
     let mut diagnostic = desk.reporter().kernel(error);
     let advice = diagnostic.help.take().filter(|help| help.starts_with("write `"));
-    let why = "erased arguments are recovered by matching this sort, so each occurs in it once, in order, and nothing in it computes";
+    let why = "erased arguments are recovered by matching this sort, so each occurs in it once, \
+               in order, and nothing in it computes";
     let printer = Printer { width: usize::MAX, limit: 2000, ..desk.printer };
     let diagnostic = diagnostic.note("note", why).notes("note", Vec::from_iter(advice));
     let erasing = erasing.map(|other| {
         let declaration = printer.declaration(rule.name, &other);
-        format!("an argument that the sort gives need not be written, and can be erased:\n  {declaration}")
+        format!(
+            "an argument that the sort gives need not be written, and can be erased:\n  \
+             {declaration}"
+        )
     });
     let diagnostic = diagnostic.notes("note", Vec::from_iter(erasing));
     match repaired {

@@ -114,7 +114,10 @@ impl Step<'_> {
             Some(found) => {
                 let is_here = |file: &String| self.run.conditions.directory.join(file).is_file();
                 if let Some(file) = file_names(name).into_iter().find(is_here) {
-                    self.run.output.remark(&format!("This is the bundled `{name}`; `:theory {file}` opens the file in this folder."));
+                    self.run.output.remark(&format!(
+                        "This is the bundled `{name}`; `:theory {file}` opens the file in this \
+                         folder."
+                    ));
                 }
                 found
             }

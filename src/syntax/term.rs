@@ -420,8 +420,8 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-const NOT_A_CALL: &str = "these parentheses hold one term, since no global before them takes arguments; \
-    a function is applied as `f a b`";
+const NOT_A_CALL: &str = "these parentheses hold one term, since no global before them takes \
+                          arguments; a function is applied as `f a b`";
 const BINDER_ARROW: &str = "the variables of a binder end with a dot, not an arrow";
 const UNTYPED_BINDER: &str =
     "this binder takes no type: the checker recovers it from the expected sort";

@@ -159,7 +159,10 @@ fn auto_proves_the_textbook_tautologies_and_no_others() {
 #[test]
 fn every_suggestion_is_accepted() {
     let mut repl = Repl::open("mltt");
-    repl.accept("let f (g{x : Tm(ℕ)} : Tm(Bool)) : Tm((n : ℕ) → (ℕ → Bool) × Bool → Vec(ℕ, n) → Bool) := λ n p v. ?");
+    repl.accept(
+        "let f (g{x : Tm(ℕ)} : Tm(Bool)) : Tm((n : ℕ) → (ℕ → Bool) × Bool → Vec(ℕ, n) → Bool) := \
+         λ n p v. ?",
+    );
     let suggestions = repl.accept(":suggest");
     assert!(
         ["snd(p)", "fst(p) ?", "g{?}", "true", "vecrec(v", "natrec(n"]

@@ -251,10 +251,13 @@ fn library(count: usize) -> Sources {
     sources(
         "constructor Eq () (A : Ty, x : Tm(A), y : Tm(A)) : Ty
 constructor refl (A : Ty, x : Tm(A), y : Tm(A)) () (x = y : Tm(A)) : Tm(Eq(A, x, y))
-destructor J (A : Ty, x : Tm(A), y : Tm(A)) [e : Tm(Eq(A, x, y))] (P{z : Tm(A)} : Ty, p : Tm(P{x})) : Tm(P{y})\n"
+destructor J (A : Ty, x : Tm(A), y : Tm(A)) [e : Tm(Eq(A, x, y))] (P{z : Tm(A)} : Ty, p : \
+         Tm(P{x})) : Tm(P{y})\n"
             .to_string()
             + &lemmas(
-                |previous, half| format!("app(app(app(l{previous}, y), x), app(app(app(l{half}, x), y), e))"),
+                |previous, half| {
+                    format!("app(app(app(l{previous}, y), x), app(app(app(l{half}, x), y), e))")
+                },
                 |i, proof| {
                     format!(
                         "let l{i} : Tm(Pi(N, x. Pi(N, y. Pi(Eq(N, x, y), _. Eq(N, y, x))))) := \
@@ -267,13 +270,18 @@ J : A : Ty -> x : Tm A -> y : Tm A -> Tm (eq A x y) -> P : (Tm A -> Ty) -> Tm (P
             .to_string()
             + &lemmas(prefix_uses, |i, proof| {
                 format!(
-                    "def l{i} : x : N -> y : N -> Tm (eq n_ x y) -> Tm (eq n_ y x) := \
-                     x => y => e => J n_ x y {proof} (z => eq n_ z x) (refl n_ x).\n"
+                    "def l{i} : x : N -> y : N -> Tm (eq n_ x y) -> Tm (eq n_ y x) := x => y => e \
+                     => J n_ x y {proof} (z => eq n_ z x) (refl n_ x).\n"
                 )
             }),
-        "Definition J {A} {x y : A} (e : x = y) (P : A -> Prop) (p : P x) : P y := eq_ind x P p y e.\n".to_string()
+        "Definition J {A} {x y : A} (e : x = y) (P : A -> Prop) (p : P x) : P y := eq_ind x P p y \
+         e.\n"
+            .to_string()
             + &lemmas(prefix_uses, |i, proof| {
-                format!("Definition l{i} : forall x y : N, x = y -> y = x := fun x y e => J {proof} (fun z => z = x) eq_refl.\n")
+                format!(
+                    "Definition l{i} : forall x y : N, x = y -> y = x := fun x y e => J {proof} \
+                     (fun z => z = x) eq_refl.\n"
+                )
             }),
     )
 }

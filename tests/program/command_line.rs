@@ -40,7 +40,12 @@ fn a_script_may_not_end_unfinished() {
     let home = Home::new();
     home.run(&[], "let a := S(").exits(1, "end of the input");
     home.run(&[], "let a : Tm(ℕ) := ?").exits(1, "hole");
-    home.run(&[], "equation if(b, x. P{x}, true, false) --> b\nequation natrec(n, x. P{x}, 0, k r. s{k, r}) --> 0").exits(1, "error");
+    home.run(
+        &[],
+        "equation if(b, x. P{x}, true, false) --> b\nequation natrec(n, x. P{x}, 0, k r. s{k, r}) \
+         --> 0",
+    )
+    .exits(1, "error");
     let open = "destructor f () [n : Tm(ℕ)] () : Tm(ℕ)\nequation f(n) --> 0\nequation f(0) --> 1\n";
     home.run(&[], open).exits(1, "still open");
     home.run(&[], format!("{open}:undo")).exits(0, "warning");
@@ -50,8 +55,10 @@ fn a_script_may_not_end_unfinished() {
 
 #[test]
 fn assumptions_get_a_closing_line() {
-    let text = "import nat assume n : Tm(ℕ) destructor d () [n : Tm(ℕ)] () : Ty equation skipcheck d(n) --> n";
-    let line = "rests on assumptions: 1 assumed equation (`skipcheck`) and 1 assumed constant (`assume`)\n";
+    let text = "import nat assume n : Tm(ℕ) destructor d () [n : Tm(ℕ)] () : Ty equation \
+                skipcheck d(n) --> n";
+    let line = "rests on assumptions: 1 assumed equation (`skipcheck`) and 1 assumed constant \
+                (`assume`)\n";
     assert!(Home::new().run(&["check", "-"], text).accepted().ends_with(line));
     assert_eq!(Home::new().run(&["check", "--quiet", "-"], text).exits(0, line).out, "");
 }
@@ -115,10 +122,12 @@ fn other_encodings_are_named() {
 
 #[test]
 fn control_characters_never_come_back_raw() {
-    let text = "import nat (** \x1b[2J *) assume \x1bc\u{9b}\x07 : Tm(ℕ)\nevaluate \x1bc\u{9b}\x07\nevaluate \x1b[31m\nimport \"\x1b\"\n";
+    let text = "import nat (** \x1b[2J *) assume \x1bc\u{9b}\x07 : Tm(ℕ)\nevaluate \
+                \x1bc\u{9b}\x07\nevaluate \x1b[31m\nimport \"\x1b\"\n";
     let home = Home::new();
     let script = format!(
-        "{text}:theory\n:show \x1bc\u{9b}\x07\n:show --latex \x1bc\u{9b}\x07\n:\x1b\n:set \x1b 1\n:load \x1b"
+        "{text}:theory\n:show \x1bc\u{9b}\x07\n:show --latex \x1bc\u{9b}\x07\n:\x1b\n:set \x1b \
+         1\n:load \x1b"
     );
     for outcome in [
         home.run(&["check", "-"], text),

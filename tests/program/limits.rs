@@ -66,7 +66,8 @@ fn values_millions_deep_are_built_compared_and_printed() {
     assert_eq!(check("assert 2000 * 1000 = 1000 * 2000").accepted(), "");
     let printed = Home::new().run(&[], ":set notation off\n:normalize 2000 * 1000").accepted();
     assert_eq!(printed.len(), 3 * 2_000_000 + 2);
-    let negations = "constructor neg () (n : Tm(ℕ)) : Tm(ℕ) notation prefix 80 \"-\" := neg evaluate natrec(20, _. ℕ, 30, _ r. - r)";
+    let negations = "constructor neg () (n : Tm(ℕ)) : Tm(ℕ) notation prefix 80 \"-\" := neg \
+                     evaluate natrec(20, _. ℕ, 30, _ r. - r)";
     assert_eq!(check(negations).accepted(), "- ".repeat(20) + "30\n");
     let under_binder = "let f : Tm(ℕ → ℕ) := λ n. 20 + n evaluate f";
     assert_eq!(check(under_binder).accepted(), format!("λ n. {}\n", nest("S(", 20, "n", ")")));
@@ -105,7 +106,8 @@ fn loops_end_and_the_session_goes_on() {
 fn a_sort_of_exponential_size_is_never_unfolded() {
     let level = |i: usize| {
         format!(
-            "let T{0} := T{i} → T{i} let V{0} := V{i} → V{i} let P{0} (A : Ty) := P{i}(A) → P{i}(A)\n",
+            "let T{0} := T{i} → T{i} let V{0} := V{i} → V{i} let P{0} (A : Ty) := P{i}(A) → \
+             P{i}(A)\n",
             i + 1
         )
     };

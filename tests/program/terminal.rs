@@ -171,7 +171,8 @@ fn tab_completes() {
 #[test]
 fn a_pasted_file_runs_command_by_command() {
     let home = Home::new();
-    let file = "let minus (a : Tm(ℕ), b : Tm(ℕ))\n\n  := a\nnotation infixl 60 \"-\" := minus\nwrong\n\t(* \x1b[2J *)\nevaluate 9 - 1";
+    let file = "let minus (a : Tm(ℕ), b : Tm(ℕ))\n\n  := a\nnotation infixl 60 \"-\" := \
+                minus\nwrong\n\t(* \x1b[2J *)\nevaluate 9 - 1";
     let mut terminal = Terminal::open(&home, &["--color=never"]);
     terminal
         .enter(&format!("\x1b[200~{file}\x1b[201~"), "\n9\n")
