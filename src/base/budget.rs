@@ -45,6 +45,8 @@ pub struct Budget {
     fuel: u64,
     ceiling: isize,
     monitor: Arc<Monitor>,
+    /// Whether it frees what has been abandoned.
+    sweeps: bool,
     steps: Cell<u64>,
     allowance: Cell<u64>,
     next_look: Cell<u64>,
@@ -55,12 +57,23 @@ impl Budget {
     pub fn new(limits: Limits, monitor: Arc<Monitor>) -> Budget {
         // What an earlier command left behind does not count as memory in use.
         depth::sweep(|| !monitor.interrupted.load(Relaxed));
+        Budget::of(limits, monitor, true)
+    }
+
+    /// For work while a line is edited. Ctrl-C is then a key like any other, and could not stop the
+    /// freeing of what a runaway command left, so that is left to the next command.
+    pub fn between_commands(limits: Limits) -> Budget {
+        Budget::of(limits, Arc::default(), false)
+    }
+
+    fn of(limits: Limits, monitor: Arc<Monitor>, sweeps: bool) -> Budget {
         let unlimited = |limit| if limit == 0 { u64::MAX } else { limit };
         let bytes = unlimited(limits.memory).saturating_mul(1 << 20);
         Budget {
             fuel: unlimited(limits.fuel),
             ceiling: memory::in_use().saturating_add_unsigned(bytes as usize),
             monitor,
+            sweeps,
             steps: Cell::new(0),
             allowance: Cell::new(u64::MAX),
             next_look: Cell::new(0),
@@ -126,7 +139,7 @@ impl Budget {
     #[cold]
     pub fn look(&self) -> Result<(), Limit> {
         let interrupted = || self.monitor.interrupted.load(Relaxed);
-        depth::sweep(|| !interrupted());
+        depth::sweep(|| self.sweeps && !interrupted());
         if interrupted() {
             return Err(Limit::Interrupt);
         }

@@ -6,9 +6,11 @@ pub mod glyphs;
 pub mod memory;
 mod name;
 mod span;
+mod stack;
 pub mod text;
 
 pub use budget::{Budget, Limit, Limits};
 pub use depth::deep;
 pub use name::Name;
 pub use span::Span;
+pub use stack::Stack;

@@ -11,7 +11,7 @@ use super::env::Env;
 use super::term::{Kind, Symbol};
 use super::theory::{Behaviour, Equation, Theory};
 use super::value::{Form, Head, Source, Value, Values};
-use crate::base::{Budget, Limit, deep, depth};
+use crate::base::{Budget, Limit, Stack, deep};
 
 /// Computation stopped without an answer.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ impl From<Limit> for Halt {
 pub struct Machine<'t> {
     pub theory: &'t Theory,
     pub budget: &'t Budget,
-    waiting: Vec<Waiting<'t>>,
+    waiting: Stack<Waiting>,
     last_used: Option<&'t Rc<Equation>>,
     /// The steps that conversion may still waste on guesses.
     pub(super) credit: u64,
@@ -43,10 +43,11 @@ struct Progress<'t> {
 }
 
 /// A target that was set aside.
-struct Waiting<'t> {
+struct Waiting {
     target: Value,
-    /// The match to resume. Without one, the target has the same form as the value in hand.
-    progress: Option<Progress<'t>>,
+    /// The head and state of the match to resume. Without one, the target has the same form as the
+    /// value in hand.
+    redex: Option<(Symbol, StateId)>,
     args: Values,
 }
 
@@ -89,7 +90,7 @@ enum Next<'t> {
 
 impl<'t> Machine<'t> {
     pub fn new(theory: &'t Theory, budget: &'t Budget) -> Machine<'t> {
-        Machine { theory, budget, waiting: Vec::new(), last_used: None, credit: 20_000 }
+        Machine { theory, budget, waiting: Stack::default(), last_used: None, credit: 20_000 }
     }
 
     /// The head normal form of a value that is not a closure.
@@ -157,24 +158,24 @@ impl<'t> Machine<'t> {
 
     /// Sets the target aside until another value has its form.
     #[inline(always)]
-    fn wait_for(&mut self, value: Value, hand: &mut Hand, progress: Option<Progress<'t>>) {
+    fn wait_for(&mut self, value: Value, hand: &mut Hand, redex: Option<(Symbol, StateId)>) {
         let target = std::mem::replace(&mut hand.target, value);
-        self.waiting.push(Waiting { target, progress, args: hand.args.take() });
+        self.waiting.push(Waiting { target, redex, args: hand.args.take() });
     }
 
     /// The target has its form. Goes back to the match that waits for it, if there is one.
     #[inline(always)]
     fn hand_back(&mut self, hand: &mut Hand, floor: usize) -> Option<Progress<'t>> {
         while self.waiting.len() > floor {
-            let Waiting { target, progress, args } = self.waiting.pop()?;
+            let Waiting { target, redex, args } = self.waiting.pop()?;
             let done = std::mem::replace(&mut hand.target, target);
             hand.args.put(args);
-            match progress {
-                Some(progress) => return Some(progress),
-                None => hand
-                    .target
-                    .set_form(done.form().expect("a target is handed back with its form").clone()),
+            if let Some((symbol, state)) = redex
+                && let Behaviour::Rewrites(automaton) = self.theory.behaviour(symbol)
+            {
+                return Some(Progress { automaton, state });
             }
+            hand.target.set_form(done.form().expect("a target is left with its form").clone());
         }
         None
     }
@@ -291,7 +292,7 @@ impl<'t> Machine<'t> {
                         None => {
                             self.budget.poll()?;
                             let source = self.enter(value)?;
-                            self.wait_for(value.clone(), hand, Some(Progress { automaton, state }));
+                            self.wait_for(value.clone(), hand, Some((automaton.symbol, state)));
                             return Ok(Next::Evaluate(source));
                         }
                     }
@@ -364,19 +365,20 @@ impl<'t> Machine<'t> {
     /// gets a source again, so that it can be forced later.
     #[cold]
     fn unwind(&mut self, floor: usize, mut target: Value, limit: Limit) -> Halt {
-        let stopped = self.waiting.drain(floor..);
-        if limit == Limit::Allowance {
-            for waiting in stopped.rev() {
-                let source = match waiting.progress {
-                    Some(progress) => Source::applying(progress.automaton.symbol, &waiting.args),
-                    None => Source::of(target),
-                };
-                resume(&waiting.target, source);
-                target = waiting.target;
-            }
-        } else {
-            let values = |waiting: Waiting| (waiting.target, waiting.args);
-            depth::abandon(stopped.map(values).collect::<Vec<_>>());
+        if limit != Limit::Allowance {
+            // Such a halt ends every computation that is under way, not only those above the floor.
+            self.waiting.abandon();
+            return self.halt(limit);
+        }
+        while self.waiting.len() > floor
+            && let Some(waiting) = self.waiting.pop()
+        {
+            let source = match waiting.redex {
+                Some((symbol, _)) => Source::applying(symbol, &waiting.args),
+                None => Source::of(target),
+            };
+            resume(&waiting.target, source);
+            target = waiting.target;
         }
         self.halt(limit)
     }

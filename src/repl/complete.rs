@@ -5,6 +5,7 @@ use rustyline::completion::{FilenameCompleter, Pair};
 use super::commands::{self, Argument, COMMANDS, Completion, Meta};
 use super::shell::Shell;
 use super::{help, tutorial};
+use crate::base::Budget;
 use crate::base::text::visible;
 use crate::base::{Name, glyphs};
 use crate::scope::Scope;
@@ -94,7 +95,7 @@ fn choices<'l>(shell: &Shell, line: &'l str) -> rustyline::Result<(&'l str, Vec<
 
 /// The globals, the variables of the current goal, and at the start of a line the keywords.
 fn names(shell: &Shell, with_keywords: bool) -> Vec<String> {
-    let budget = shell.session.conditions.budget();
+    let budget = Budget::between_commands(shell.session.conditions.settings.limits);
     let desk = shell.session.desk(&budget);
     let locals = shell.locals(&desk).map(|locals| locals.names).unwrap_or_default();
     let keywords = RESERVED

@@ -137,7 +137,7 @@ impl Shell {
     /// Whether the text ends in the middle of an entry, and if so what is missing.
     pub(super) fn lacks(&self, text: &str) -> Option<&'static str> {
         let (arena, scope, mut offset) = (Bump::new(), self.session.state.workspace.scope(), 0);
-        let budget = Budget::new(self.session.conditions.settings.limits, Default::default());
+        let budget = Budget::between_commands(self.session.conditions.settings.limits);
         while !skip(&text[offset..]).is_empty() {
             match entry::read(
                 &Parser::new(text, &arena, &scope, &budget, Layout::Lines),
