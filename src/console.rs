@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use crate::base::Span;
-use crate::base::text::visible;
+use crate::base::text::{visible, wrap};
 use crate::print::{Paint, Palette};
 use crate::report::{Diagnostic, Severity, render};
 use crate::scope::Scope;
@@ -108,7 +108,7 @@ impl Console {
         for line in text.lines() {
             match line.starts_with(' ') {
                 true => self.show(scope, line),
-                false => self.say(&crate::base::text::wrap(line, self.width.min(88)).join("\n")),
+                false => self.say(&wrap(line, self.width.min(88)).join("\n")),
             }
         }
     }
@@ -198,7 +198,8 @@ impl Output for Console {
 
     fn remark(&mut self, text: &str) {
         if self.is_interactive {
-            self.painted(Paint::Faint, text);
+            let lines = text.lines().flat_map(|line| wrap(line, self.width));
+            self.painted(Paint::Faint, &lines.collect::<Vec<_>>().join("\n"));
         }
     }
 }

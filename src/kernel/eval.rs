@@ -310,19 +310,15 @@ impl<'t> Machine<'t> {
                         Ok(Some(env)) => {
                             hand.args.clear();
                             self.last_used = Some(equation);
-                            return Ok(Next::Evaluate(Source {
-                                term: equation.right.clone(),
-                                env,
-                            }));
+                            let term = equation.right.clone();
+                            return Ok(Next::Evaluate(Source { term, env }));
                         }
                         Err(halt) => {
                             return Err(hand.interrupt_redex(automaton.symbol, halt.limit));
                         }
                     }
                 }
-                State::Stuck => {
-                    return Ok(hand.construct(automaton.symbol));
-                }
+                State::Stuck => return Ok(hand.construct(automaton.symbol)),
             };
         }
     }

@@ -185,8 +185,7 @@ impl Shell {
     fn leave_tutorial(&mut self) {
         if let Some(length) = self.tutorial.take().and_then(|tutorial| tutorial.own_session) {
             while self.session.length() > length && self.session.undo().is_some() {}
-            self.console
-                .say("Your own session is back; `:redo` repeats the lessons' changes one by one.");
+            self.tell("Your own session is back; `:redo` repeats the lessons' changes one by one.");
         }
     }
 
