@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use wait4::Wait4;
 use workloads::WORKLOADS;
 
-const RUNS: usize = 3;
+const RUNS: usize = 7;
 const PATIENCE: Duration = Duration::from_secs(20);
 
 /// A name, a command, and the extension of the file that it takes.
@@ -27,8 +27,12 @@ type Figure = Result<(f64, u64), &'static str>;
 
 fn run(command: &mut Command) -> Figure {
     let start = Instant::now();
-    let child =
-        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().map_err(|_| "did not start")?;
+    let child = command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .map_err(|_| "did not start")?;
     let usage = child.wait4().map_err(|_| "was lost")?;
     match start.elapsed() {
         elapsed if elapsed >= PATIENCE => Err("over 20 s"),
@@ -37,11 +41,22 @@ fn run(command: &mut Command) -> Figure {
     }
 }
 
-/// The run of median time.
-fn measure(command: &mut Command) -> Figure {
-    let mut runs = (0..RUNS).map(|_| run(command)).collect::<Result<Vec<_>, _>>()?;
-    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(runs[RUNS / 2])
+/// For each command, its run of median time. They take turns, so that a machine whose speed drifts
+/// treats them alike.
+fn measure(commands: &mut [Command]) -> Vec<Figure> {
+    let mut all = vec![Ok(Vec::new()); commands.len()];
+    for _ in 0..RUNS {
+        for (command, runs) in commands.iter_mut().zip(&mut all) {
+            if let Ok(earlier) = runs {
+                *runs = run(command).map(|figure| [earlier.as_slice(), &[figure]].concat());
+            }
+        }
+    }
+    let median = |mut runs: Vec<(f64, u64)>| {
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        runs[RUNS / 2]
+    };
+    all.into_iter().map(|runs| runs.map(median)).collect()
 }
 
 /// A peer gets what a user could give it: the largest stack, and a large minor heap for OCaml.
@@ -82,7 +97,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if wanted.is_empty() {
         wanted = WORKLOADS.iter().map(|workload| workload.name.into()).collect();
-        let launch = measure(Command::new(tacitt).stdin(Stdio::null()));
+        let launch = measure(&mut [Command::new(tacitt)])[0];
         println!("launch, in mltt");
         report("tacitt", launch, launch);
     }
@@ -100,22 +115,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             std::fs::write(folder.path().join(name).with_extension(extension), text)?;
         }
         println!("{name}={size}");
-        let ours = measure(
-            Command::new(tacitt)
-                .args(["check", "--quiet", &format!("{name}.bitts")])
-                .current_dir(&folder),
+        let mut own = Command::new(tacitt);
+        own.args(["check", "--quiet", &format!("{name}.bitts")]).current_dir(&folder);
+        let peers = PEERS.into_iter().filter(|(_, command, _)| is_on_path(command)).map(
+            |(title, command, extension)| {
+                (title, peer(command, &format!("{name}.{extension}"), folder.path()))
+            },
         );
-        report("tacitt", ours, ours);
-        ours?;
-        for (title, command, extension) in
-            PEERS.into_iter().filter(|(_, command, _)| is_on_path(command))
-        {
-            report(
-                title,
-                measure(&mut peer(command, &format!("{name}.{extension}"), folder.path())),
-                ours,
-            );
-        }
+        let (titles, mut commands): (Vec<_>, Vec<_>) =
+            [("tacitt", own)].into_iter().chain(peers).unzip();
+        let figures = measure(&mut commands);
+        titles.iter().zip(&figures).for_each(|(title, figure)| report(title, *figure, figures[0]));
+        figures[0]?;
     }
     Ok(())
 }
