@@ -205,7 +205,10 @@ impl Machine<'_> {
     }
 
     fn stuck_on(&self, mut value: &Value, symbols: &mut Vec<Symbol>) {
-        while let Some(form) = value.form()
+        // The chain may be a cycle, as after `equation c --> f(c)`.
+        let most = symbols.len() + SHOWN_SIZE;
+        while symbols.len() < most
+            && let Some(form) = value.form()
             && let Head::Op(symbol) = form.head
             && matches!(self.theory[symbol].role, Role::Destructor | Role::Assumption)
         {

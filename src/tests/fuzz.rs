@@ -128,6 +128,25 @@ fn mutate(rng: &mut Rng, text: &str, donor: &str) -> String {
     tokens.concat()
 }
 
+/// Ties a new constant to itself through a symbol that takes and gives one sort, and uses it.
+fn knot(rng: &mut Rng, repl: &Repl) -> Option<String> {
+    let scope = repl.shell.session.state.workspace.scope();
+    let closed = |symbol| {
+        scope.theory[symbol].sort.clone().filter(|sort| sort.free_variables().count() == 0)
+    };
+    let sort = rng.choice(scope.theory.symbols().filter_map(closed).collect::<Vec<_>>())?;
+    let (sort, n) = (Printer::flat(scope).term(&[], &sort), rng.u16(..));
+    let link = match rng.bool() {
+        true => format!("destructor f{n} () [x : {sort}] () : {sort}"),
+        false => format!("constructor f{n} () (x : {sort}) : {sort}"),
+    };
+    let query = QUERIES[rng.usize(..QUERIES.len())];
+    Some(format!(
+        "{link}\nconstructor c{n} () () : {sort}\nequation c{n} --> f{n}(c{n})\n\
+         assume a{n} : {sort}\nassert c{n} = a{n}\n{query} f{n}(c{n})"
+    ))
+}
+
 fn entry(rng: &mut Rng, repl: &Repl, commands: &[String]) -> String {
     let scope = repl.shell.session.state.workspace.scope();
     let (mut terms, printer, names) =
@@ -149,6 +168,13 @@ fn entry(rng: &mut Rng, repl: &Repl, commands: &[String]) -> String {
             term(4),
             term(2)
         ),
+        // A constant that unfolds to itself makes values that are cycles.
+        (6, _)
+            if rng.u8(..4) == 0
+                && let Some(knot) = knot(rng, repl) =>
+        {
+            return knot;
+        }
         (3 | 4, ["let", ..]) if repl.shell.session.state.proof.is_none() => {
             format!("{} := ?", command.split(":=").next().unwrap_or(command))
         }
@@ -179,9 +205,11 @@ fn session(seed: u64, patience: Option<Duration>) -> usize {
         (repl.shell.session.conditions.monitor.clone(), channel::<()>());
     if let Some(patience) = patience {
         std::thread::spawn(move || {
-            monitor
-                .interrupted
-                .store(watchdog.recv_timeout(patience) == Err(RecvTimeoutError::Timeout), Relaxed)
+            if watchdog.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+                // Said here, since a loop that ignores the interrupt never gets to say it.
+                eprintln!("seed {seed} is taking too long");
+                monitor.interrupted.store(true, Relaxed);
+            }
         });
     }
     for _ in 0..40 {

@@ -90,6 +90,11 @@ fn loops_end_and_the_session_goes_on() {
         ("equation spin(n) --> spin(n)\nfail assert spin(0) = 0", "--fuel=100000", "fuel"),
         ("equation spin(n) --> spin(S(n))\nequation spin(0) --> 0", "--fuel=100000", "fuel"),
         ("let c := spin(0)\nequation spin(n) --> c\nc", "--fuel=100000", "fuel"),
+        (
+            "constructor c () () : Tm(ℕ) equation c --> spin(c)\nassert c = 0",
+            "--fuel=100000",
+            "not equal",
+        ),
         ("equation spin(n) --> spin(S(n))\nspin(0)", "--memory=50", "memory"),
         ("equation spin(n) --> S(spin(n))\nspin(0)", "--memory=50", "memory"),
         ("equation spin(n) --> spin(n) + 1\nspin(0)", "--memory=50", "memory"),
