@@ -3,6 +3,8 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
+use memchr::memchr;
+
 /// The size of the largest file that is read.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
@@ -107,8 +109,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, Undecodable> {
             })?
         }
     };
-    match text.split_once('\0') {
-        Some((before, _)) => Err(refuse(before, ZERO_BYTE)),
+    match memchr(0, text.as_bytes()) {
+        Some(zero) => Err(refuse(&text[..zero], ZERO_BYTE)),
         None => Ok(line_ends(text)),
     }
 }
@@ -129,5 +131,9 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
 }
 
 pub fn line_ends(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if memchr(b'\r', text.as_bytes()).is_some() {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    }
 }

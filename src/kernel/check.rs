@@ -329,6 +329,9 @@ impl<'t, O: Observer> Checker<'t, O> {
     fn check_argument(&mut self, arg: &Term, premise: &Premise, env: &Env) -> Result<()> {
         self.machine.budget.poll()?;
         if premise.binders.is_empty() {
+            if !O::WATCHES && self.plainly_has(arg, &premise.sort, env) {
+                return Ok(());
+            }
             let sort = self.machine.build(&premise.sort, env);
             return deep(|| self.check(arg, &sort));
         }
@@ -341,6 +344,15 @@ impl<'t, O: Observer> Checker<'t, O> {
         let checked = deep(|| self.check(body, &sort));
         self.context.rewind(outer);
         checked
+    }
+
+    /// Switch and Var in one, for a variable whose sort is `T[v]` at a glance. Most arguments are
+    /// such, and this spares building `T[v]`. `false` says nothing.
+    #[inline(always)]
+    fn plainly_has(&self, term: &Term, sort: &Term, env: &Env) -> bool {
+        let Kind::Var(index) = term.kind() else { return false };
+        matches!(&self.context.lookup(*index).typing,
+            Typing::Variable(found) if self.machine.looks_like(found, sort, env))
     }
 
     /// Works under `let name := value`. The variable is transparent: it *is* the value.

@@ -9,10 +9,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::env::Env;
 use super::eval::{Halt, Machine};
 use super::quote::variables;
-use super::term::Level;
-use super::value::{Form, Value};
+use super::term::{Kind, Level, Term};
+use super::value::{Form, Head, Value};
 use crate::base::{Limit, Name, deep};
 
 /// The first place where two values differ, and the variables that are bound over it.
@@ -47,6 +48,15 @@ impl Machine<'_> {
     #[inline(always)]
     fn look_alike(&self, left: &Value, right: &Value, levels: u32) -> bool {
         left.is(right) || levels > 0 && self.parts_look_alike(left, right, levels - 1)
+    }
+
+    /// Whether a value looks like `o(x, ...)` in an environment.
+    pub(super) fn looks_like(&self, value: &Value, term: &Term, env: &Env) -> bool {
+        let (Some(form), Kind::Op(symbol, args)) = (value.form(), term.kind()) else {
+            return false;
+        };
+        let is_alike = |(arg, part): (&Term, &Value)| matches!(arg.kind(), Kind::Var(index) if self.look_alike(env.get(*index), part, GLANCE_DEPTH - 1));
+        form.head == Head::Op(*symbol) && args.iter().zip(&form.args).all(is_alike)
     }
 
     fn parts_look_alike(&self, left: &Value, right: &Value, levels: u32) -> bool {
@@ -132,7 +142,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn guess(&mut self, left: &Value, right: &Value, depth: Level) -> Result<bool, Halt> {
         let (one, other) = (self.as_written(left)?, self.as_written(right)?);
-        let inert = matches!(one.head, super::Head::Op(symbol) if self.theory.is_inert(symbol));
+        let inert = matches!(one.head, Head::Op(symbol) if self.theory.is_inert(symbol));
         if inert || !alike(&one, &other) {
             return Ok(false);
         }

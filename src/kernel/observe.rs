@@ -48,6 +48,9 @@ pub enum Event<'a> {
 /// An observer that admits, excuses, restates or postpones anything makes the checker accept more.
 /// Only checks with `()`, and with [`Hypotheses`] that the kernel found itself, extend a theory.
 pub trait Observer {
+    /// Whether it must be told of every judgment, however plain.
+    const WATCHES: bool = true;
+
     #[inline(always)]
     fn observe(&mut self, _: &mut Machine, _: &Context, _: Event) -> Result<()> {
         Ok(())
@@ -87,7 +90,9 @@ pub trait Observer {
     }
 }
 
-impl Observer for () {}
+impl Observer for () {
+    const WATCHES: bool = false;
+}
 
 /// Equalities that are known to hold, although rewriting does not show it.
 #[derive(Default)]

@@ -105,14 +105,20 @@ impl<'a> Resolver<'a> {
     }
 
     /// A bare name is a local, else a global, else a numeral or a hole.
+    #[inline(always)]
     fn name(&mut self, name: Name, span: Span) -> Result<Term> {
         match (self.local(name), &mut self.shared) {
             (Some((index, 0)), Some(shared)) => Ok(shared.variable(index)),
             (Some(_), _) => self.metavariable(name, &[], span),
-            (None, _) => match self.global(name, span)? {
-                Some(symbol) => self.operation(symbol, &[], span),
-                None => self.numeral_or_hole(name, span),
-            },
+            (None, _) => self.constant(name, span),
+        }
+    }
+
+    #[inline(never)]
+    fn constant(&mut self, name: Name, span: Span) -> Result<Term> {
+        match self.global(name, span)? {
+            Some(symbol) => self.operation(symbol, &[], span),
+            None => self.numeral_or_hole(name, span),
         }
     }
 

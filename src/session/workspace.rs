@@ -30,7 +30,7 @@ pub struct Module {
 #[derive(Clone)]
 pub enum Item {
     Symbol(Symbol),
-    Notation(Rule),
+    Notation(Rc<Rule>),
     /// A module, and the command that imports it.
     Import(usize, Span),
     /// A name whose declaration was rejected.
@@ -104,7 +104,7 @@ impl Workspace {
     }
 
     pub fn add_notation(&mut self, rule: Rule) {
-        self.view.items.push(Item::Notation(rule.clone()));
+        self.view.items.push(Item::Notation(rule.clone().into()));
         self.view.globals.add_notation(rule);
     }
 
@@ -129,7 +129,7 @@ impl Workspace {
                 Item::Notation(rule) if self.view.globals.notation().rules().contains(&rule) => {}
                 Item::Notation(rule) => {
                     self.scope().admits(&rule)?;
-                    self.view.globals.add_notation(rule);
+                    self.view.globals.add_notation(Rule::clone(&rule));
                 }
                 Item::Symbol(symbol) => {
                     let name = self.theory[symbol].name;

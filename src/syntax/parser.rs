@@ -276,6 +276,10 @@ impl<'a, 's> Parser<'a, 's> {
                 || item(input),
             )?;
             items.push(parsed);
+            if let Some(rest) = rest.strip_prefix(", ") {
+                input = rest;
+                continue;
+            }
             if let Some(rest) = self.token(rest, closer) {
                 // A copy of unknown length is a call, which costs more than these few items.
                 return Ok((
