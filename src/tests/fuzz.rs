@@ -201,6 +201,7 @@ fn session(seed: u64, patience: Option<Duration>) -> usize {
     let theory = rng.choice(theories().collect::<Vec<_>>()).unwrap_or("mltt");
     let (mut repl, commands, mut script, mut accepted) =
         (Repl::open(theory).with_fuel(20_000), commands(theory), String::new(), 0);
+    repl.shell.session.conditions.settings.limits.memory = 32;
     let (monitor, (finished, watchdog)) =
         (repl.shell.session.conditions.monitor.clone(), channel::<()>());
     if let Some(patience) = patience {
