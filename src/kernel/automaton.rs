@@ -7,9 +7,10 @@
 use std::rc::Rc;
 
 use super::pattern::operation;
-use super::term::{Index, Kind, Symbol, Term};
+use super::redex::Place;
+use super::right_side::RightSide;
+use super::term::{Kind, Symbol, Term};
 use super::theory::Equation;
-use super::value::Value;
 use crate::base::deep;
 
 pub type StateId = u32;
@@ -41,61 +42,6 @@ pub enum State {
     Stuck,
 }
 
-/// A subterm of a redex: one of its arguments, then an argument of that, and so on.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Place {
-    argument: usize,
-    below: Box<[usize]>,
-}
-
-impl Place {
-    /// Each place is found from the top, which would make a deeper pattern slow.
-    const DEEPEST: usize = 16;
-
-    fn child(&self, position: usize) -> Place {
-        Place { argument: self.argument, below: [&self.below, &[position][..]].concat().into() }
-    }
-
-    /// The value here. Every place above must have been forced.
-    #[inline(always)]
-    pub fn find<'v>(&self, args: &'v [Value]) -> &'v Value {
-        self.below.iter().fold(&args[self.argument], |value, &position| &value.args()[position])
-    }
-}
-
-/// How to go on with a right side. One that only passes metavariables on needs no environment.
-#[repr(u8)]
-pub enum RightSide {
-    /// `m`
-    Project(Place),
-    /// `m{a, b}`, as in a β-rule.
-    Instantiate(Place, Box<[Place]>),
-    /// `o(a, x. b{x})`, as in a loop.
-    Apply(Symbol, Box<[Place]>),
-    /// Any other, with the places of all the metavariables.
-    Evaluate(Box<[Place]>),
-}
-
-impl RightSide {
-    fn of(right: &Term, captures: &[Place]) -> RightSide {
-        let place = |Index(index): Index| captures.iter().rev().nth(index as usize).cloned();
-        let passed_on = |arg: &Term| match arg.kind() {
-            Kind::Var(index) | Kind::Bind { forwards: Some(index), .. } => place(*index),
-            _ => None,
-        };
-        let all = |args: &[Term]| args.iter().map(passed_on).collect::<Option<_>>();
-        let direct = match right.kind() {
-            Kind::Var(index) => place(*index).map(RightSide::Project),
-            Kind::Meta(meta, args) => {
-                place(*meta).zip(all(args)).map(|(meta, args)| RightSide::Instantiate(meta, args))
-            }
-            Kind::Op(symbol, args) => all(args).map(|args| RightSide::Apply(*symbol, args)),
-            _ => None,
-        };
-        direct.unwrap_or_else(|| RightSide::Evaluate(captures.into()))
-    }
-}
-
 /// One left side as switches see it.
 #[derive(Default)]
 struct Row {
@@ -110,7 +56,7 @@ impl Row {
     fn of(left: &Term) -> Option<Row> {
         let mut row = Row::default();
         for (argument, pattern) in operation(left)?.1.iter().enumerate() {
-            row.add(pattern, Place { argument, below: Box::default() })?;
+            row.add(pattern, Place::argument(argument))?;
         }
         Some(row)
     }
@@ -120,7 +66,7 @@ impl Row {
             self.captures.push(place);
             return Some(());
         };
-        if matches!(pattern.kind(), Kind::Bind { .. }) || place.below.len() == Place::DEEPEST {
+        if matches!(pattern.kind(), Kind::Bind { .. }) || place.is_deepest() {
             return None;
         }
         self.tests.push((place.clone(), symbol));
@@ -161,9 +107,10 @@ impl Automaton {
             let equation = group[0].equation.clone();
             let state = match (group[0].row, group[0].test(done)) {
                 (None, _) => State::Match { equation, otherwise },
-                (Some(row), None) => {
-                    State::Fire { right: RightSide::of(&equation.right, &row.captures), equation }
-                }
+                (Some(row), None) => State::Fire {
+                    right: RightSide::of(self.symbol, &equation.right, &row.captures),
+                    equation,
+                },
                 (_, Some((place, _))) => {
                     let wanted = |one: &Alternative| one.test(done).map(|(_, symbol)| *symbol);
                     let mut group = group.to_vec();

@@ -14,7 +14,7 @@ use crate::base::depth::Cascade;
 pub struct Env(Option<Rc<Frame>>);
 
 /// Fills a cache line, and holds the variables of most equations.
-const FRAME_SLOTS: usize = 4;
+pub(super) const FRAME_SLOTS: usize = 4;
 
 #[derive(Default)]
 struct Frame {
@@ -119,6 +119,26 @@ impl Env {
     #[inline(always)]
     pub(super) fn is_written(&self) -> bool {
         self.0.as_ref().is_none_or(|frame| frame.written)
+    }
+
+    /// Whether it is one frame, of this many values.
+    #[inline(always)]
+    pub(super) fn is_frame_of(&self, count: usize) -> bool {
+        self.0.as_ref().is_some_and(|frame| frame.len as usize == count && frame.outer.is_empty())
+    }
+
+    /// A value of the innermost frame, counted from its outermost.
+    #[inline(always)]
+    pub(super) fn slot(&self, position: usize) -> &Value {
+        let slot = self.0.as_ref().and_then(|frame| frame.slots[position % FRAME_SLOTS].as_ref());
+        slot.expect("a frame holds every argument")
+    }
+
+    /// Like [`Env::slot`], to be changed, if the frame is an equation's and nothing else refers to it.
+    #[inline(always)]
+    pub(super) fn own_slot(&mut self, position: usize) -> Option<&mut Value> {
+        let frame = self.0.as_mut().and_then(Rc::get_mut).filter(|frame| !frame.written)?;
+        frame.slots.get_mut(position)?.as_mut()
     }
 
     #[inline(always)]

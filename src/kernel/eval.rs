@@ -6,9 +6,11 @@
 
 use std::rc::Rc;
 
-use super::automaton::{Automaton, Place, RightSide, State, StateId, case};
+use super::automaton::{Automaton, State, StateId, case};
 use super::env::Env;
-use super::term::{Kind, Symbol};
+use super::redex::{Arguments, Place};
+use super::right_side::RightSide;
+use super::term::{Kind, Symbol, are_variables};
 use super::theory::{Behaviour, Equation, Theory};
 use super::value::{Form, Head, Source, Value, Values};
 use crate::base::{Budget, Limit, Stack, deep};
@@ -48,7 +50,7 @@ struct Waiting {
     /// The head and state of the match to resume. Without one, the target has the same form as the
     /// value in hand.
     redex: Option<(Symbol, StateId)>,
-    args: Values,
+    args: Arguments,
 }
 
 /// What the machine has in hand. It stays in one place, since moving it about costs more than
@@ -56,14 +58,14 @@ struct Waiting {
 struct Hand {
     target: Value,
     /// The arguments of the target, while it is a redex that is being matched.
-    args: Values,
+    args: Arguments,
 }
 
 impl Hand {
     /// The target is `symbol(args)`, and nothing rewrites it.
     #[inline(always)]
-    fn construct<'t>(&mut self, symbol: Symbol) -> Next<'t> {
-        self.target.set_form(Form { head: Head::Op(symbol), args: self.args.take() });
+    fn construct<'t>(&self, symbol: Symbol, args: Values) -> Next<'t> {
+        self.target.set_form(Form { head: Head::Op(symbol), args });
         Next::Return
     }
 
@@ -76,7 +78,7 @@ impl Hand {
 
     #[cold]
     fn interrupt_redex(&self, symbol: Symbol, limit: Limit) -> Limit {
-        self.interrupt(Source::applying(symbol, &self.args), limit)
+        self.interrupt(Source::applying(symbol, &self.args.to_values()), limit)
     }
 }
 
@@ -122,7 +124,7 @@ impl<'t> Machine<'t> {
     #[inline(never)]
     fn compute(&mut self, value: &Value) -> Result<(), Halt> {
         let floor = self.waiting.len();
-        let mut hand = Hand { target: value.clone(), args: Values::Zero };
+        let mut hand = Hand { target: value.clone(), args: Arguments::NONE };
         match self.run(&mut hand, floor) {
             Ok(()) => Ok(()),
             Err(limit) => Err(self.unwind(floor, hand.target.clone(), limit)),
@@ -212,8 +214,15 @@ impl<'t> Machine<'t> {
         let Source { term, env } = source;
         match term.kind() {
             Kind::Op(symbol, args) => {
-                hand.args.put(self.delay_all(args, &env));
-                self.apply(hand, *symbol, env.is_written())
+                if Arguments::FRAMED.contains(&args.len())
+                    && env.is_frame_of(args.len())
+                    && let Behaviour::Rewrites(automaton) = self.theory.behaviour(*symbol)
+                    && are_variables(args, args.len())
+                {
+                    hand.args.put(Arguments::Framed(env));
+                    return Ok(Next::Rewrite(Progress { automaton, state: automaton.start }));
+                }
+                self.apply(hand, *symbol, self.delay_all(args, &env), env.is_written())
             }
             // A few unfoldings can set off any number of instantiations, so these are paid for too.
             Kind::Meta(index, args) => match self.budget.step() {
@@ -254,24 +263,31 @@ impl<'t> Machine<'t> {
         }
     }
 
-    /// The target is `symbol` over the arguments in hand.
+    /// The target is `symbol(args)`.
     #[inline(always)]
-    fn apply(&mut self, hand: &mut Hand, symbol: Symbol, written: bool) -> Result<Next<'t>, Limit> {
+    fn apply(
+        &mut self,
+        hand: &mut Hand,
+        symbol: Symbol,
+        args: Values,
+        written: bool,
+    ) -> Result<Next<'t>, Limit> {
         match self.theory.behaviour(symbol) {
-            Behaviour::Inert => Ok(hand.construct(symbol)),
-            _ if hand.args.is_empty() && !self.constant(symbol).is(&hand.target) => {
+            Behaviour::Inert => Ok(hand.construct(symbol, args)),
+            _ if args.is_empty() && !self.constant(symbol).is(&hand.target) => {
                 self.follow(hand, self.constant(symbol))
             }
             Behaviour::Rewrites(automaton) => {
+                hand.args.put(Arguments::Listed(args));
                 Ok(Next::Rewrite(Progress { automaton, state: automaton.start }))
             }
             Behaviour::Unfolds(body) => match self.budget.step() {
                 Ok(()) => {
-                    let env = Env::EMPTY.extend_by(&hand.args, written, Value::clone);
-                    hand.args.clear();
+                    let env = Env::EMPTY.extend_by(&args, written, Value::clone);
+                    args.free();
                     Ok(Next::Evaluate(Source { term: body.clone(), env }))
                 }
-                Err(limit) => Err(hand.interrupt_redex(symbol, limit)),
+                Err(limit) => Err(hand.interrupt(Source::applying(symbol, &args), limit)),
             },
         }
     }
@@ -283,7 +299,7 @@ impl<'t> Machine<'t> {
         loop {
             state = match &automaton.states[state as usize] {
                 State::Switch { place, cases, otherwise } => {
-                    let value = place.find(&hand.args);
+                    let value = place.find(hand.args.reader());
                     match value.form() {
                         Some(&Form { head: Head::Op(symbol), .. }) => {
                             case(cases, symbol).unwrap_or(*otherwise)
@@ -305,7 +321,7 @@ impl<'t> Machine<'t> {
                     };
                 }
                 State::Match { equation, otherwise } => {
-                    match self.match_arguments(&equation.left, &hand.args) {
+                    match self.match_arguments(&equation.left, &hand.args.to_values()) {
                         Ok(None) => *otherwise,
                         Ok(Some(env)) => {
                             hand.args.clear();
@@ -318,7 +334,10 @@ impl<'t> Machine<'t> {
                         }
                     }
                 }
-                State::Stuck => return Ok(hand.construct(automaton.symbol)),
+                State::Stuck => {
+                    let args = hand.args.take().into_values();
+                    return Ok(hand.construct(automaton.symbol, args));
+                }
             };
         }
     }
@@ -331,8 +350,11 @@ impl<'t> Machine<'t> {
         equation: &Equation,
         right: &RightSide,
     ) -> Result<Next<'t>, Limit> {
-        let args: &[Value] = &hand.args;
-        let read = |place: &Place| place.find(args).clone();
+        let args = hand.args.reader();
+        let read = inlined(
+            #[inline(always)]
+            |place: &Place| place.find(args).clone(),
+        );
         let next = match right {
             RightSide::Project(place) => {
                 let value = read(place);
@@ -342,13 +364,24 @@ impl<'t> Machine<'t> {
             RightSide::Apply(symbol, places) => {
                 let args = Values::map(places, read);
                 hand.args.clear();
-                hand.args.put(args);
-                return self.apply(hand, *symbol, false);
+                return self.apply(hand, *symbol, args, false);
             }
             RightSide::Instantiate(meta, places) => {
                 instantiate(&hand.target, meta.find(args), places, false, read)
             }
-            RightSide::Evaluate(places) => Next::Evaluate(Source {
+            RightSide::Evaluate(_, Some(recursion))
+                if let meta = recursion.meta.find(args)
+                    && meta.form().is_none()
+                    && let Some(Source { term, env }) = meta.inspect(Source::body) =>
+            {
+                let mut env = env.extend_by(&recursion.passed, false, read);
+                let (position, place) = &recursion.change;
+                let changed = read(place);
+                let again = hand.args.take().changing(*position, changed);
+                env.add(Value::suspended(recursion.call.clone(), again), false);
+                return Ok(Next::Evaluate(Source { term, env }));
+            }
+            RightSide::Evaluate(places, _) => Next::Evaluate(Source {
                 term: equation.right.clone(),
                 env: Env::EMPTY.extend_by(places, false, read),
             }),
@@ -370,7 +403,7 @@ impl<'t> Machine<'t> {
             && let Some(waiting) = self.waiting.pop()
         {
             let source = match waiting.redex {
-                Some((symbol, _)) => Source::applying(symbol, &waiting.args),
+                Some((symbol, _)) => Source::applying(symbol, &waiting.args.to_values()),
                 None => Source::of(target),
             };
             resume(&waiting.target, source);
@@ -378,6 +411,12 @@ impl<'t> Machine<'t> {
         }
         self.halt(limit)
     }
+}
+
+/// An attribute can only be given to a closure that is an argument.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
 }
 
 /// `m{args}`: the body of the closure `m`. If `m` is a metavariable of the context, it is stuck.

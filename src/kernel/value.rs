@@ -38,22 +38,10 @@ impl Values {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn take(&mut self) -> Values {
-        std::mem::replace(self, Values::Zero)
-    }
-
-    /// Fills a place that has been emptied, which saves looking for something to drop.
-    #[inline(always)]
-    pub(super) fn put(&mut self, values: Values) {
-        debug_assert!(self.is_empty());
-        std::mem::forget(std::mem::replace(self, values));
-    }
-
     /// Drops the values in line, which the compiler would not.
     #[inline(always)]
-    pub(super) fn clear(&mut self) {
-        match self.take() {
+    pub(super) fn free(self) {
+        match self {
             Values::Zero => {}
             Values::One([only]) => drop(only),
             Values::Two([first, second]) => drop((first, second)),
@@ -174,7 +162,7 @@ impl Drop for Node {
         self.cascade
             .descend(|| (self.form.take().map(ManuallyDrop::into_inner), self.source.take()));
         if let Some(form) = self.form.get_mut() {
-            form.args.clear();
+            std::mem::replace(&mut form.args, Values::Zero).free();
         }
     }
 }
@@ -227,7 +215,7 @@ impl Value {
     pub(super) fn set_form(&self, form: Form) {
         // A value that was forced while it was being forced has the same form both times.
         if let Err(again) = self.0.form.set(ManuallyDrop::new(form)) {
-            ManuallyDrop::into_inner(again).args.clear();
+            ManuallyDrop::into_inner(again).args.free();
         }
     }
 

@@ -92,6 +92,60 @@ fn the_evaluator_agrees_with_substitution_on_open_terms() {
     assert!(reduced > 3000, "only {reduced} terms had a redex");
 }
 
+/// A recursive call may take over the arguments of its redex, which nothing else may then notice.
+#[test]
+fn recursors_agree_with_substitution_whatever_they_pass_on() {
+    let (mut rng, mut repl, mut compared) = (Rng::with_seed(11), Repl::open("mltt"), 0);
+    for case in 0..300 {
+        let others = &["a", "b", "c"][..rng.usize(..=3)];
+        let names = [&["n"], others].concat();
+        let mut any = |usual: &'static str| match rng.u8(..4) {
+            0 => names[rng.usize(..names.len())],
+            _ => usual,
+        };
+        let (passed, again) = (any("n"), names.iter().map(|name| any(name)).collect::<Vec<_>>());
+        let call = |head: &str, args: &[&str], step: &str| {
+            format!("{head}({}, x y. {step})", args.join(", "))
+        };
+        let left = |first| call(&format!("r{case}"), &[&[first], others].concat(), "s{x, y}");
+        let premises: String = others.iter().map(|name| format!("{name} : Tm(ℕ), ")).collect();
+        repl.accept(&format!(
+            "destructor r{case} () [n : Tm(ℕ)] ({premises}s{{x : Tm(ℕ), y : Tm(ℕ)}} : Tm(ℕ)) : Tm(ℕ)\n\
+             equation {} --> {}\n\
+             equation {} --> s{{{passed}, {}}}",
+            left("0"),
+            others.last().unwrap_or(&"0"),
+            left("S(n)"),
+            call(&format!("r{case}"), &again, "s{x, y}"),
+        ));
+
+        // A step that uses `y` twice, or `n` again, would see a change that it should not.
+        let values = names.iter().map(|_| ["3", "2", "0", "S(S(v))"][rng.usize(..4)]);
+        let bound: String = names
+            .iter()
+            .zip(values)
+            .map(|(name, value)| format!("let {name} := {value} in "))
+            .collect();
+        let step = ["pair(x, y)", "pair(y, y)", "S(y)", "y", "pair(y, n)"][rng.usize(..5)];
+        let text = format!("{bound}pair({}, n)", call(&format!("r{case}"), &names, step));
+        let mut locals = Locals { names: vec![Name::new("v")], ..Locals::default() };
+        locals.context.bind_untyped(locals.names[0], &[]);
+        let budget = repl.shell.session.conditions.budget();
+        let desk = repl.shell.session.desk(&budget);
+        let Ok(term) = desk.read_term(&text, 0, &mut desk.resolver(&locals)) else {
+            panic!("{text}")
+        };
+        if let Some(expected) = naive::normalise(desk.scope().theory, &term, 60) {
+            compared += 1;
+            assert!(
+                normalise(&desk, &locals, &term).is_some_and(|normal| normal == expected),
+                "{text}"
+            );
+        }
+    }
+    assert!(compared > 200, "only {compared} terms had a normal form");
+}
+
 #[test]
 fn stepping_ends_in_the_normal_form() {
     let mut steps = 0;
