@@ -2,8 +2,8 @@
 //!
 //! Terms, values and environment frames each fit one 64-byte *cell*, and evaluation frees and
 //! takes cells at the same rate. So a few freed cells are kept on a list for each thread; all else
-//! goes to mimalloc, and is counted on the way. Against mimalloc alone, the list saves a tenth of
-//! all instructions on the `factorial`, `church` and `library` workloads, counted by callgrind.
+//! goes to mimalloc, and is counted on the way. Against mimalloc alone, the list saves 3% of the
+//! instructions of the `factorial` workload, 7% of `church` and 8% of `library`, by callgrind.
 //!
 //! This is the one module with `unsafe` code. It is sound because:
 //!

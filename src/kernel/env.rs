@@ -134,7 +134,7 @@ impl Env {
         slot.expect("a frame holds every argument")
     }
 
-    /// Like [`Env::slot`], to be changed, if the frame is an equation's and nothing else refers to it.
+    /// Like [`Env::slot`], to be changed, if the frame is an equation's and is not shared.
     #[inline(always)]
     pub(super) fn own_slot(&mut self, position: usize) -> Option<&mut Value> {
         let frame = self.0.as_mut().and_then(Rc::get_mut).filter(|frame| !frame.written)?;

@@ -214,6 +214,7 @@ impl<'t> Machine<'t> {
         let Source { term, env } = source;
         match term.kind() {
             Kind::Op(symbol, args) => {
+                // The environment of a recursive call is its list of arguments already.
                 if Arguments::FRAMED.contains(&args.len())
                     && env.is_frame_of(args.len())
                     && let Behaviour::Rewrites(automaton) = self.theory.behaviour(*symbol)

@@ -1,9 +1,9 @@
-//! Right sides of equations, sorted by what it takes to go on with them.
+//! Right sides of equations, by what it takes to go on with them. One that only passes
+//! metavariables on needs no environment.
 
 use super::redex::{Arguments, Place};
 use super::term::{Index, Kind, Symbol, Term};
 
-/// A right side that only passes metavariables on needs no environment.
 #[repr(u8)]
 pub enum RightSide {
     /// `m`
