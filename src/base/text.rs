@@ -36,7 +36,8 @@ pub fn picture(c: char) -> char {
 /// The text with its control characters, but not its line ends, replaced by their pictures.
 pub fn visible(text: &str) -> Cow<'_, str> {
     // Without a branch for each byte, a long result is passed over quickly.
-    let is_plain = text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~'));
+    let is_plain =
+        text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~' | b'\n'));
     if is_plain || !text.contains(|c| c != '\n' && is_control(c)) {
         return Cow::Borrowed(text);
     }

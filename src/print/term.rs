@@ -3,6 +3,10 @@
 //! Each term is turned into a short list of [`Piece`]s, some of which are terms again. They wait on
 //! a stack, so a term may be millions deep.
 
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
 use super::Printer;
 use super::layout::{Layout, MARKED, Printed};
 use super::names::Renamer;
@@ -41,6 +45,8 @@ enum Piece<'t> {
     Openers(Name, usize),
     /// This many closing parentheses.
     Closers(usize),
+    /// The later arguments of a plain call, and its end.
+    Arguments(&'t [Term]),
     Bind(Name),
     Unbind(usize),
     EndOfMarked,
@@ -50,10 +56,9 @@ impl Printer<'_> {
     /// Prints a term on a line that is already filled to `column`.
     pub fn print(&self, locals: &[Name], term: &Term, column: usize) -> Printed {
         let term = Renamer::rename(self, locals, &self.unchain(term));
-        let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces: Vec::new() };
-        let mut layout = Layout::default();
-        writer.pieces.push(Piece::Term(&term, ANYWHERE));
-        let spell = |name: Name| clip(&visible(name.as_str()), self.limit).into_owned();
+        let (pieces, plain) = (vec![Piece::Term(&term, ANYWHERE)], FxHashMap::default());
+        let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces, plain };
+        let mut layout = Layout::new(column, self.width);
         while let Some(piece) = writer.pieces.pop() {
             match piece {
                 Piece::Term(..) if layout.len() > self.limit => layout.text("…"),
@@ -62,15 +67,27 @@ impl Printer<'_> {
                         layout.marked = Some(layout.len()..layout.len());
                         writer.pieces.push(Piece::EndOfMarked);
                     }
-                    writer.schedule(term, place);
+                    if !writer.plain_call(term, &mut layout) {
+                        writer.schedule(term, place);
+                    }
                 }
                 Piece::Text(text) => layout.text(text),
-                Piece::Name(name) => layout.text(&spell(name)),
-                Piece::Openers(name, count) => layout.text(&(spell(name) + "(").repeat(count)),
+                Piece::Name(name) => layout.text(&self.spell(name)),
+                Piece::Openers(name, count) => layout.repeat(&(self.spell(name) + "("), count),
                 Piece::Space => layout.space(),
                 Piece::Open => layout.open(),
                 Piece::Close => layout.close(),
-                Piece::Closers(count) => layout.text(&")".repeat(count)),
+                Piece::Closers(count) => layout.repeat(")", count),
+                Piece::Arguments([]) => {
+                    layout.close();
+                    layout.text(")");
+                }
+                Piece::Arguments([next, later @ ..]) => {
+                    layout.text(",");
+                    layout.space();
+                    writer.pieces.push(Piece::Arguments(later));
+                    writer.pieces.push(Piece::Term(next, ANYWHERE));
+                }
                 Piece::Bind(name) => writer.locals.push(name),
                 Piece::Unbind(count) => writer.locals.truncate(writer.locals.len() - count),
                 Piece::EndOfMarked => {
@@ -78,7 +95,23 @@ impl Printer<'_> {
                 }
             }
         }
-        layout.finish(column, self.width)
+        layout.finish()
+    }
+
+    fn spell(&self, name: Name) -> Cow<'static, str> {
+        match visible(name.as_str()) {
+            text if text.len() <= self.limit => text,
+            text => clip(&text, self.limit).into_owned().into(),
+        }
+    }
+
+    /// How a symbol is spelt, if it has no notation of any kind and all its arguments are shown.
+    fn plain_spelling(&self, symbol: Symbol) -> Option<Cow<'static, str>> {
+        let (rule, name) = (&self.scope.theory[symbol], self.scope.name(symbol));
+        let notation = self.scope.globals.notation();
+        let is_notated = |rule: &Rule| rule.symbol == symbol || rule.zero == Some(symbol);
+        let is_plain = !notation.rules().iter().any(is_notated) && !notation.is_word(name);
+        (is_plain && rule.explicit().len() == rule.arity()).then(|| self.spell(name))
     }
 
     /// The term with its chains spelt out, where their symbol is written with a word of notation.
@@ -136,9 +169,32 @@ struct Writer<'a, 't> {
     printer: &'a Printer<'a>,
     locals: Vec<Name>,
     pieces: Vec<Piece<'t>>,
+    plain: FxHashMap<Symbol, Option<Cow<'static, str>>>,
 }
 
 impl<'a, 't> Writer<'a, 't> {
+    /// Begins to write `op(t, ...)` if no notation has a say in it, as in most of a large result.
+    #[inline(always)]
+    fn plain_call(&mut self, term: &'t Term, layout: &mut Layout) -> bool {
+        let Kind::Op(symbol, args) = term.kind() else { return false };
+        let spelling =
+            self.plain.entry(*symbol).or_insert_with(|| self.printer.plain_spelling(*symbol));
+        let Some(spelling) = spelling else { return false };
+        layout.text(spelling);
+        let [first, later @ ..] = &args[..] else { return true };
+        layout.text("(");
+        match (later, self.pieces.last_mut()) {
+            ([], Some(Piece::Closers(count))) => *count += 1,
+            ([], _) => self.pieces.push(Piece::Closers(1)),
+            _ => {
+                layout.open();
+                self.pieces.push(Piece::Arguments(later));
+            }
+        }
+        self.pieces.push(Piece::Term(first, ANYWHERE));
+        true
+    }
+
     /// Puts the pieces of a term on the stack, so that they come off in order.
     fn schedule(&mut self, term: &'t Term, place: Place) {
         if let Some((symbol, [only])) = term.operation()

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anstream::{AutoStream, ColorChoice};
 
+use crate::base::text::visible;
 use crate::print::Palette;
 use crate::report::render;
 use crate::session::{Message, Output};
@@ -204,6 +205,8 @@ impl Output for Streams {
                     for_person,
                 ));
             }
+            // A result may be too large to copy.
+            Message::Result { text, .. } if !self.palette.enabled => self.line(&visible(text)),
             _ => self.line(&message.text(self.palette, self.width)),
         }
     }
