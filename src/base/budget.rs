@@ -52,6 +52,7 @@ pub struct Budget {
     next_look: Cell<u64>,
     left: Cell<i64>,
     allowance: Cell<u64>,
+    /// How many more calls of [`Budget::poll`] it takes to look.
     polls: Cell<u64>,
     /// A clock, and the time by it at which the fuel is gone.
     deadline: Option<(fn() -> Duration, Duration)>,
@@ -84,7 +85,7 @@ impl Budget {
             next_look: Cell::new(0),
             left: Cell::new(0),
             allowance: Cell::new(u64::MAX),
-            polls: Cell::new(STRIDE - 1),
+            polls: Cell::new(1),
             deadline: None,
         }
     }
@@ -116,9 +117,14 @@ impl Budget {
     /// For a loop that is bounded by what it reads or builds, and so needs no fuel.
     #[inline]
     pub fn poll(&self) -> Result<(), Limit> {
-        let polls = self.polls.get() + 1;
-        self.polls.set(polls);
-        if polls.is_multiple_of(STRIDE) { self.look() } else { Ok(()) }
+        self.polls.set(self.polls.get() - 1);
+        if self.polls.get() == 0 { self.answer_poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn answer_poll(&self) -> Result<(), Limit> {
+        self.polls.set(STRIDE);
+        self.look()
     }
 
     /// Whether this much memory, which is not taken yet, could be.

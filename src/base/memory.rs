@@ -27,17 +27,33 @@ const ALIGN: usize = 8;
 const LARGE: usize = 64 << 20;
 /// The most blocks of a size that are kept, so that a runaway term's memory goes back to the system.
 const SPARE_BLOCKS: usize = 1024;
+/// With a power of two of them, finding a list takes no check.
+const LISTS: usize = 32;
 
 /// Freed blocks of one size. The first word of each points to the next.
 struct Spares {
     first: Cell<*mut u8>,
-    count: Cell<usize>,
+    /// How many more may be kept.
+    room: Cell<usize>,
+}
+
+impl Spares {
+    const fn with_room(room: usize) -> Spares {
+        Spares { first: Cell::new(ptr::null_mut()), room: Cell::new(room) }
+    }
 }
 
 thread_local! {
     static IN_USE: Cell<isize> = const { Cell::new(0) };
-    static SPARES: [Spares; SMALL] =
-        const { [const { Spares { first: Cell::new(ptr::null_mut()), count: Cell::new(0) } }; SMALL] };
+    /// By their number of grains. Those for blocks that are not small never have room.
+    static SPARES: [Spares; LISTS] = const {
+        let mut lists = [const { Spares::with_room(0) }; LISTS];
+        let mut grains = 1;
+        while grains <= SMALL {
+            (lists[grains], grains) = (Spares::with_room(SPARE_BLOCKS), grains + 1);
+        }
+        lists
+    };
 }
 
 static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
@@ -66,33 +82,33 @@ pub fn ceiling() -> usize {
 #[inline]
 pub fn take_small(grains: usize) -> *mut u8 {
     SPARES.with(|spares| {
-        let Spares { first, count } = &spares[(grains - 1) % SMALL];
+        let Spares { first, room } = &spares[grains % LISTS];
         let block = first.get();
         if block.is_null() {
             return take_fresh(grains);
         }
         // SAFETY: the block is on the list.
         first.set(unsafe { block.cast::<*mut u8>().read() });
-        count.set(count.get() - 1);
+        room.set(room.get() + 1);
         block
     })
 }
 
-/// Frees a block.
+/// Frees a block by keeping it for the next to take, if it is small and its list has room.
 ///
 /// # Safety
 ///
-/// It came from [`take_small`] with as many grains, and is not used again.
-#[inline]
-pub unsafe fn give_small(block: *mut u8, grains: usize) {
+/// There are fewer than 32 `grains`. If they are few enough to be small, the block came from
+/// [`take_small`] with as many. If it is kept, it is not used again.
+#[inline(always)]
+pub unsafe fn keep(block: *mut u8, grains: usize) -> bool {
     SPARES.with(|spares| {
-        let Spares { first, count } = &spares[(grains - 1) % SMALL];
-        if count.get() == SPARE_BLOCKS {
-            return unsafe { give_back(block, grains) };
-        }
+        let Spares { first, room } = &spares[grains % LISTS];
+        let Some(left) = room.get().checked_sub(1) else { return false };
         unsafe { block.cast::<*mut u8>().write(first.replace(block)) };
-        count.set(count.get() + 1);
-    });
+        room.set(left);
+        true
+    })
 }
 
 #[cold]
@@ -102,8 +118,13 @@ fn take_fresh(grains: usize) -> *mut u8 {
     unsafe { Underlying.alloc(Layout::from_size_align_unchecked(grains * GRAIN, ALIGN)) }
 }
 
+/// Frees a block that was not kept.
+///
+/// # Safety
+///
+/// It came from [`take_small`] with as many grains, and is not used again.
 #[cold]
-unsafe fn give_back(block: *mut u8, grains: usize) {
+pub unsafe fn give_back(block: *mut u8, grains: usize) {
     tally(-((grains * GRAIN) as isize));
     unsafe { Underlying.dealloc(block, Layout::from_size_align_unchecked(grains * GRAIN, ALIGN)) }
 }
@@ -140,11 +161,14 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if let Some(grains) = grains(layout) {
-            return unsafe { give_small(block, grains) };
+        match grains(layout) {
+            Some(grains) if unsafe { keep(block, grains) } => {}
+            Some(grains) => unsafe { give_back(block, grains) },
+            None => {
+                tally(weight(layout.size()).wrapping_neg());
+                unsafe { Underlying.dealloc(block, layout) }
+            }
         }
-        tally(weight(layout.size()).wrapping_neg());
-        unsafe { Underlying.dealloc(block, layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {

@@ -18,18 +18,21 @@ pub struct Name(u32);
 type Packed = NonZeroU64;
 
 #[inline(always)]
-fn pack(text: &[u8]) -> Option<Packed> {
-    let add = |key: u64, byte: &u8| key << 8 | u64::from(*byte);
-    Packed::new(match text {
-        [only] => add(1, only),
-        bytes if bytes.len() < 8 => bytes.iter().fold(1, add),
-        _ => 0,
-    })
+fn pack(text: &[u8], range: Range<usize>) -> Option<Packed> {
+    let top = 1 << (8 * Some(range.len()).filter(|length| *length < 8)?);
+    let bytes = match text.get(range.start..)?.first_chunk() {
+        Some(bytes) => u64::from_le_bytes(*bytes),
+        None => text.get(range)?.iter().rfold(0, |key, byte| key << 8 | u64::from(*byte)),
+    };
+    Packed::new(bytes & (top - 1) | top)
 }
 
 thread_local! {
-    /// Every name there is, in NFC, by its number.
-    static TABLE: RefCell<IndexSet<&'static str, FxBuildHasher>> = RefCell::new(IndexSet::from_iter(["_"]));
+    /// Every name there is, in NFC, by its number. That of one ASCII character is its code.
+    static TABLE: RefCell<IndexSet<&'static str, FxBuildHasher>> = {
+        let characters = &*String::from_iter('\0'..='\x7f').leak();
+        RefCell::new((0..characters.len()).map(|at| &characters[at..=at]).collect())
+    };
 
     /// The short names that were seen last. A source repeats a few all the time.
     static RECENT: [Cell<Option<(Packed, Name)>>; 256] = const { [const { Cell::new(None) }; 256] };
@@ -37,7 +40,7 @@ thread_local! {
 
 impl Name {
     /// `_`, by custom the name of a variable that is not used.
-    pub const BLANK: Name = Name(0);
+    pub const BLANK: Name = Name(b'_' as u32);
 
     #[inline(always)]
     pub fn new(text: &str) -> Name {
@@ -47,18 +50,24 @@ impl Name {
     /// The name that stands in this part of a text.
     #[inline(always)]
     pub fn within(text: &str, range: Range<usize>) -> Name {
-        let Some(key) = pack(&text.as_bytes()[range.clone()]) else {
+        if let [character] = text.as_bytes()[range.clone()] {
+            return Name(u32::from(character % 128));
+        }
+        let Some(key) = pack(text.as_bytes(), range.clone()) else {
             return Name::intern(&text[range]);
         };
         let slot = (key.get().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
         match RECENT.with(|recent| recent[slot].get()) {
             Some((known, name)) if known == key => name,
-            _ => {
-                let name = Name::intern(&text[range]);
-                RECENT.with(|recent| recent[slot].set(Some((key, name))));
-                name
-            }
+            _ => Name::remember(text, range, key, slot),
         }
+    }
+
+    #[inline(never)]
+    fn remember(text: &str, range: Range<usize>, key: Packed, slot: usize) -> Name {
+        let name = Name::intern(&text[range]);
+        RECENT.with(|recent| recent[slot].set(Some((key, name))));
+        name
     }
 
     #[inline(never)]

@@ -25,12 +25,13 @@ pub struct Declaration {
 }
 
 #[derive(Clone)]
+#[repr(u8)]
 pub enum Role {
     Sort,
     /// The paper's index `t / x` is an erased premise `x` with the equality `t = x`. The last
     /// `indices` erased premises are such, and the left sides of the equalities are their values.
     Constructor {
-        equalities: Vec<Equalities>,
+        equalities: Box<[Equalities]>,
         indices: usize,
     },
     Destructor,

@@ -118,11 +118,19 @@ impl Term {
         Term::new(Kind::Op(symbol, args.into_iter().collect()), Span::NONE)
     }
 
+    /// [`Term::op`] at a place.
+    #[inline(always)]
+    pub fn applied(symbol: Symbol, args: impl IntoIterator<Item = Term>, span: Span) -> Term {
+        let mut terms = Terms::new();
+        for arg in args {
+            terms.push(arg);
+        }
+        Term::new(Kind::Op(symbol, terms), span)
+    }
+
     #[inline]
     pub fn unary(symbol: Symbol, arg: Term, span: Span) -> Term {
-        let mut args = Terms::new();
-        args.push(arg);
-        Term::new(Kind::Op(symbol, args), span)
+        Term::applied(symbol, [arg], span)
     }
 
     pub fn hole(name: Name) -> Term {
@@ -307,7 +315,12 @@ impl Term {
         let mut pending = vec![(self, 0)];
         std::iter::from_fn(move || {
             let (term, bound) = pending.pop()?;
-            pending.extend(term.children().into_iter().rev().map(|(t, more)| (t, bound + more)));
+            match term.kind() {
+                Kind::Op(_, args) => pending.extend(args.iter().rev().map(|arg| (arg, bound))),
+                _ => {
+                    pending.extend(term.children().iter().rev().map(|(t, more)| (*t, bound + more)))
+                }
+            }
             Some((term, bound))
         })
     }

@@ -59,7 +59,11 @@ impl HasTerms for Declaration {
         let role = match &self.role {
             Role::Definition { body } => Role::Definition { body: change(body)? },
             Role::Constructor { equalities, indices } => {
-                Role::Constructor { equalities: equalities.map_terms(change)?, indices: *indices }
+                let equalities = equalities.iter().map(|group| group.map_terms(change));
+                Role::Constructor {
+                    equalities: equalities.collect::<Result<_, _>>()?,
+                    indices: *indices,
+                }
             }
             role => role.clone(),
         };

@@ -9,7 +9,7 @@
 //! | `Γ ∣ v : Θ ⊢ t ⇐ Ξ` | [`Checker::check_arguments`] | EmptyMSub, ExtMSub |
 //!
 //! Def and Let are for definitions, which the paper does not have. A metavariable substitution is
-//! an [`Env`], so the paper's `T[v]` is `build(T, v)`.
+//! an [`Env`], so the paper's `T[v]` is `delay(T, v)`.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -172,6 +172,7 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// Annot: check the sort, and the term against it.
+    #[inline(never)]
     fn annot(&mut self, term: &Term, sort: &Term) -> Result<Value> {
         deep(|| self.check_sort(sort))?;
         let sort = self.value(sort);
@@ -190,6 +191,7 @@ impl<'t, O: Observer> Checker<'t, O> {
 
     /// Cons: recover the erased arguments from the expected sort, check the others, then compare
     /// the indices.
+    #[inline(never)]
     fn cons(&mut self, term: &Term, symbol: Symbol, args: &[Term], sort: &Value) -> Result<()> {
         let Some(erased) = self.erased_arguments(symbol, sort)? else {
             let expected = self.machine.show(sort, self.context.depth())?;
@@ -221,6 +223,7 @@ impl<'t, O: Observer> Checker<'t, O> {
 
     /// Dest: infer the sort of the principal argument, recover the erased arguments from it, and
     /// check the others. If the term keeps that sort, it serves as an ascription.
+    #[inline(never)]
     fn dest(&mut self, term: &Term, destructor: Symbol, args: &[Term]) -> Result<Value> {
         self.machine.budget.poll()?;
         let (found, args) = match (self.rule(destructor).keeps_sort, args) {
@@ -239,12 +242,14 @@ impl<'t, O: Observer> Checker<'t, O> {
     }
 
     /// Def: check the arguments of a definition, an assumption or a function.
+    #[inline(never)]
     fn def(&mut self, term: &Term, symbol: Symbol, args: &[Term]) -> Result<Value> {
         let env = self.arguments_of(term, symbol, args, Env::EMPTY, 0)?;
         self.conclusion(term, symbol, &env)
     }
 
     /// Let: work under `let name := value`. The variable is transparent: it *is* the value.
+    #[inline(never)]
     fn r#let<T>(
         &mut self,
         name: Name,
@@ -298,7 +303,7 @@ impl<'t, O: Observer> Checker<'t, O> {
         match arg.kind() {
             Kind::Bind { .. } => self.check_abstraction(arg, premise, env),
             _ if premise.binders.is_empty() => {
-                let sort = self.machine.build(&premise.sort, env);
+                let sort = self.machine.delay_sort(&premise.sort, env);
                 deep(|| self.check(arg, &sort))
             }
             _ => Err(self.error(Problem::Malformed, arg)),
@@ -338,7 +343,7 @@ impl<'t, O: Observer> Checker<'t, O> {
             let (arg, premise) = (&args[position], &rule.arguments[position]);
             self.ext_msub(arg, premise, &env).map_err(in_premise(symbol, position))?;
             if position + 1 < args.len() || rule.reads_its_arguments() {
-                env.add(self.value(arg), true);
+                env = env.push(self.value(arg));
             }
         }
         Ok(env)
@@ -391,7 +396,7 @@ impl<'t, O: Observer> Checker<'t, O> {
 
     fn conclusion(&mut self, term: &Term, symbol: Symbol, env: &Env) -> Result<Value> {
         match &self.rule(symbol).sort {
-            Some(sort) => Ok(self.machine.build(sort, env)),
+            Some(sort) => Ok(self.machine.delay_sort(sort, env)),
             None => Err(self.error(Problem::Malformed, term)),
         }
     }

@@ -93,7 +93,7 @@ impl Context {
 
     #[inline(always)]
     pub fn define(&mut self, name: Name, typing: Typing, value: Value) {
-        self.env.add(value.clone(), true);
+        self.env = std::mem::take(&mut self.env).push(value.clone());
         self.locals.push(Local { name, typing, value });
     }
 
@@ -131,10 +131,10 @@ impl Context {
     ) -> Value {
         let mut env = env.clone();
         for (name, (_, sort)) in names.iter().zip(&premise.binders) {
-            let variable = self.bind(*name, machine.build(sort, &env));
-            env.add(variable, true);
+            let variable = self.bind(*name, machine.delay_sort(sort, &env));
+            env = env.push(variable);
         }
-        machine.build(&premise.sort, &env)
+        machine.delay_sort(&premise.sort, &env)
     }
 
     #[inline]

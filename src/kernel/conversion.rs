@@ -20,7 +20,7 @@ use super::error::{Comparison, Result, SHOWN_SIZE};
 use super::observe::{Event, Observer};
 use crate::base::deep;
 use crate::core::{Eta, Premise, Symbol};
-use crate::machine::convert::{Difference, alike, below_common_links};
+use crate::machine::convert::{Difference, below_common_links};
 use crate::machine::quote::variables;
 use crate::machine::{Env, Head, Reading, Value};
 
@@ -210,7 +210,7 @@ impl<O: Observer> Checker<'_, O> {
     /// Congruence: compares the heads, then the arguments at the sorts that the head gives them.
     fn congruence(&mut self, t: &Value, u: &Value, sort: Option<&Value>, at: Position) -> Verdict {
         let (one, other) = (self.machine.force(t)?, self.machine.force(u)?);
-        if !alike(one, other) {
+        if !one.is_like(other) {
             return Ok(Some(differ(t, u)));
         }
         let (ts, us) = (&one.args[..], &other.args[..]);

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::head::Head;
 use super::quote::variables;
-use super::runtime::value::{Env, Form, Value};
+use super::runtime::value::{Chain, Env, Form, Value};
 use super::state::{Halt, Machine};
 use crate::base::{Name, deep};
 use crate::core::{Level, Role};
@@ -57,16 +57,17 @@ impl Machine<'_> {
 
     /// Whether two values are the same few constructors over the very same values, as most sorts
     /// that the checker compares are. It rewrites nothing, so `false` says nothing.
-    #[inline]
+    #[inline(always)]
     fn evidently_equal(&self, left: &Value, right: &Value, levels: u32) -> bool {
         left.is(right) || levels > 0 && self.parts_evidently_equal(left, right, levels - 1)
     }
 
+    #[inline(never)]
     fn parts_evidently_equal(&self, left: &Value, right: &Value, levels: u32) -> bool {
         let (Some(one), Some(other)) = (self.evident_form(left), self.evident_form(right)) else {
             return false;
         };
-        alike(one, other)
+        one.is_like(other)
             && one.args.len() <= EVIDENT_WIDTH
             && one.args.iter().zip(&other.args).all(|(t, u)| self.evidently_equal(t, u, levels))
     }
@@ -105,7 +106,7 @@ impl Machine<'_> {
                     && self.speculate(&left, &right, depth)?)
                 {
                     let (one, other) = (self.force(&left)?, self.force(&right)?);
-                    if !alike(one, other) {
+                    if !one.is_like(other) {
                         binders.truncate(depth.get() - scope.get());
                         return Ok(Some(Difference { binders, left, right }));
                     }
@@ -161,7 +162,7 @@ impl Machine<'_> {
             if is_inert(one) || is_inert(other) {
                 break;
             }
-            if alike(one, other)
+            if one.is_like(other)
                 && (one.args.is_empty() || is_open && self.try_arguments(one, other, depth)?)
             {
                 return Ok(true);
@@ -210,19 +211,13 @@ impl Machine<'_> {
 }
 
 /// What is left of two chains that have been forced to the same head, without the links that they share.
-#[inline]
+#[inline(always)]
 pub fn below_common_links(left: &Value, right: &Value) -> Option<(Value, Value)> {
-    let chains = [left.links()?, right.links()?];
-    let common = chains[0].count.min(chains[1].count);
-    Some(
-        chains
-            .map(|chain| Value::chain(chain.symbol, chain.count - common, chain.core.clone()))
-            .into(),
-    )
+    Some(without_common_links([left.links()?, right.links()?]))
 }
 
-/// Whether two forms have the same head, so that their arguments correspond.
-#[inline]
-pub fn alike(one: &Form, other: &Form) -> bool {
-    one.head == other.head && one.args.len() == other.args.len()
+#[inline(never)]
+fn without_common_links(chains: [Chain; 2]) -> (Value, Value) {
+    let common = chains[0].count.min(chains[1].count);
+    chains.map(|chain| Value::chain(chain.symbol, chain.count - common, chain.core.clone())).into()
 }

@@ -11,7 +11,7 @@ use crate::core::{Index, Kind, Symbol, Term};
 impl Value {
     #[inline]
     pub fn variable(head: Head) -> Value {
-        Value::evaluated(head, [])
+        Value::applied(head, [])
     }
 
     /// `x y. m{x, y}` for an `m` about which nothing is known.
@@ -73,8 +73,7 @@ impl Machine<'_> {
             // Handing `x. m{x}` on unchanged is what keeps a recursor linear.
             (_, Some(index)) => env.get(index).clone(),
             (Kind::Chain(symbol, count, core, _), _) if self.program.is_inert(*symbol) => {
-                let core = deep(|| self.delay(core, env));
-                Value::chain(*symbol, *count, core)
+                self.delay_chain(*symbol, *count, core, env)
             }
             // A motive such as `_. ℕ` goes along with a whole recursion, and should hold on to nothing.
             (Kind::Bind { body, .. }, _) if matches!(body.kind(), Kind::Op(_, args) if args.is_empty()) => {
@@ -84,15 +83,27 @@ impl Machine<'_> {
         }
     }
 
+    #[cold]
+    fn delay_chain(&self, symbol: Symbol, count: u64, core: &Term, env: &Env) -> Value {
+        Value::chain(symbol, count, deep(|| self.delay(core, env)))
+    }
+
     /// `head(args)` as a form, with its arguments delayed.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn apply(&self, head: Head, args: &[Term], env: &Env) -> Value {
-        // With its size known, a node is made in a few instructions.
         match args {
-            [t] => Value::evaluated(head, [self.delay(t, env)]),
-            [t, u] => Value::evaluated(head, [self.delay(t, env), self.delay(u, env)]),
-            _ => Value::evaluated(head, args.iter().map(|arg| self.delay(arg, env))),
+            [t] => Value::applied(head, [self.delay(t, env)]),
+            [t, u] => Value::applied(head, [self.delay(t, env), self.delay(u, env)]),
+            [t, u, v] => {
+                Value::applied(head, [self.delay(t, env), self.delay(u, env), self.delay(v, env)])
+            }
+            _ => self.apply_to_many(head, args, env),
         }
+    }
+
+    #[inline(never)]
+    fn apply_to_many(&self, head: Head, args: &[Term], env: &Env) -> Value {
+        Value::evaluated(head, args.iter().map(|arg| self.delay(arg, env)))
     }
 
     #[inline(always)]
@@ -100,57 +111,95 @@ impl Machine<'_> {
         self.program.constant(symbol)
     }
 
-    /// Like [`Machine::delay`], for a term whose head is about to be looked at, such as a sort.
-    #[inline(always)]
-    pub fn build(&self, term: &Term, env: &Env) -> Value {
+    /// Like [`Machine::delay`], for a term whose head is about to be looked at.
+    #[inline(never)]
+    pub(super) fn build(&self, term: &Term, env: &Env) -> Value {
         match term.kind() {
+            Kind::Op(_, args) if !args.is_empty() => self.construct(term, env),
+            _ => None,
+        }
+        .unwrap_or_else(|| self.delay(term, env))
+    }
+
+    /// Like [`Machine::delay`], for a sort. In one such as `Tm(A)`, the head of `A` is about to be
+    /// looked at too.
+    #[inline(always)]
+    pub fn delay_sort(&self, sort: &Term, env: &Env) -> Value {
+        match sort.kind() {
             Kind::Op(symbol, args) if args.is_empty() => self.constant(*symbol),
-            _ => self.build_compound(term, env),
+            _ => self.delay_dependent_sort(sort, env),
         }
     }
 
     #[inline(never)]
-    fn build_compound(&self, term: &Term, env: &Env) -> Value {
-        match self.inert(term) {
-            Some((symbol, [t])) => Value::evaluated(Head::Op(symbol), [self.delay(t, env)]),
-            Some((symbol, args)) => self.apply(Head::Op(symbol), args, env),
-            None => self.delay(term, env),
+    fn delay_dependent_sort(&self, sort: &Term, env: &Env) -> Value {
+        match self.inert(sort) {
+            Some((symbol, [index])) => match index.kind() {
+                Kind::Var(index) => self.sort_over(symbol, env.get(*index)),
+                _ => self.sort_over_term(symbol, index, env),
+            },
+            _ => self.build(sort, env),
         }
+    }
+
+    #[inline(never)]
+    fn sort_over_term(&self, symbol: Symbol, index: &Term, env: &Env) -> Value {
+        let index = self.construct(index, env).unwrap_or_else(|| self.delay(index, env));
+        Value::applied(Head::Op(symbol), [index])
+    }
+
+    /// `symbol(index)`. It is remembered only over an atom, so as to keep nothing large alive.
+    #[inline(always)]
+    fn sort_over(&self, symbol: Symbol, index: &Value) -> Value {
+        let last = self.atomic_sort.take();
+        let known =
+            last.as_ref().filter(|last| last.argument_of(symbol).is_some_and(|t| t.is(index)));
+        let known = known.cloned();
+        // The cell is empty, which saves looking for something to drop.
+        std::mem::forget(self.atomic_sort.replace(last));
+        known.unwrap_or_else(|| self.new_sort_over(symbol, index))
+    }
+
+    #[inline(never)]
+    fn new_sort_over(&self, symbol: Symbol, index: &Value) -> Value {
+        let sort = Value::applied(Head::Op(symbol), [index.clone()]);
+        if index.form().is_some_and(|form| form.args.is_empty()) {
+            self.atomic_sort.set(Some(sort.clone()));
+        }
+        sort
     }
 
     /// The form of a value, if it is known or takes no rewriting or unfolding to see.
     #[inline(always)]
     pub(super) fn evident_form<'v>(&self, value: &'v Value) -> Option<&'v Form> {
-        if let Some(form) = value.form() {
-            return Some(form);
-        }
-        self.construct(value);
+        value.form().or_else(|| self.make_evident(value))
+    }
+
+    #[inline(never)]
+    fn make_evident<'v>(&self, value: &'v Value) -> Option<&'v Form> {
+        let Suspension { term, env } = value.interpreted()?;
+        value.replace(self.construct(&term, &env)?);
         value.form()
     }
 
-    /// Gives its form to `o(...)` or `(x. o(...)){...}`, where nothing rewrites `o`.
+    /// The form of `o(...)` or `(x. o(...)){...}`, if nothing rewrites `o`.
     #[inline(never)]
-    fn construct(&self, value: &Value) -> Option<()> {
-        let Suspension { mut term, mut env } = value.interpreted()?;
-        if let Kind::Meta(index, args) = term.kind() {
-            let closure = Some(env.get(*index)).filter(|meta| meta.is_closure())?.interpreted()?;
-            self.inert(closure.term.body())?;
-            let mut inside = closure.env;
-            for arg in args {
-                inside.add(self.delay(arg, &env), env.is_written());
+    fn construct(&self, term: &Term, env: &Env) -> Option<Value> {
+        let (closure, inside);
+        let ((symbol, args), env) = match term.kind() {
+            Kind::Meta(index, args) => {
+                closure = env.get(*index).abstraction()?;
+                let operation = self.inert(closure.term.body())?;
+                let args = args.iter().map(|arg| self.delay(arg, env));
+                inside = closure.env.extend(args, env.is_written());
+                (operation, &inside)
             }
-            (term, env) = (closure.term.body().clone(), inside);
-        }
-        match self.inert(&term)? {
-            (symbol, [t]) => value.construct(symbol, [self.delay(t, &env)]),
-            (symbol, [t, u]) => value.construct(symbol, [self.delay(t, &env), self.delay(u, &env)]),
-            (symbol, [t, u, v]) => {
-                let args = [self.delay(t, &env), self.delay(u, &env), self.delay(v, &env)];
-                value.construct(symbol, args)
-            }
-            (symbol, args) => value.replace(self.apply(Head::Op(symbol), args, &env)),
-        }
-        Some(())
+            _ => (self.inert(term)?, env),
+        };
+        Some(match args {
+            [] => self.constant(symbol),
+            _ => self.apply(Head::Op(symbol), args, env),
+        })
     }
 
     /// The parts of an operation whose head nothing rewrites or unfolds.

@@ -6,7 +6,7 @@
 //! argument of the expansion observes the value. That leaves out a unit type, where `star` would
 //! equal anything.
 
-use super::convert::{alike, below_common_links};
+use super::convert::below_common_links;
 use super::{Env, Halt, Head, Machine, Value};
 use crate::base::deep;
 use crate::core::pattern::generalises;
@@ -25,7 +25,7 @@ impl Machine<'_> {
                 left.binders().iter().map(|_| Value::variable(Head::fresh())).collect();
             let (left, right) = (self.open(&left, bound.clone()), self.open(&right, bound));
             let (one, other) = (deep(|| self.force(&left))?, deep(|| self.force(&right))?);
-            let (ts, us) = if alike(one, other) {
+            let (ts, us) = if one.is_like(other) {
                 if let Some(below) = below_common_links(&left, &right) {
                     pending.push(below);
                     continue;

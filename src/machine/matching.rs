@@ -1,21 +1,17 @@
 //! Matching modulo rewriting, the paper's `t ≺ u ⇝ v`, for the patterns of typing rules.
 
+use std::slice::from_ref;
+
 use super::head::Head;
 use super::runtime::value::{Env, Value};
 use super::state::{Halt, Machine};
 use super::substitute::close;
 use crate::base::{Name, deep};
 use crate::core::pattern::operation;
-use crate::core::{Kind, Symbol, Term};
+use crate::core::{Kind, Term};
 
-/// A match under way.
-#[derive(Default)]
-struct Matching {
-    /// The fresh variables of the binders that have been passed.
-    opened: Vec<(Name, Value)>,
-    /// The values of the metavariables so far.
-    found: Env,
-}
+/// The fresh variables of the binders that a match has passed.
+type Opened = [(Name, Value)];
 
 impl Machine<'_> {
     /// The values of the metavariables of a pattern, if it matches.
@@ -27,70 +23,61 @@ impl Machine<'_> {
         {
             return Ok((form.head == Head::Op(*symbol)).then_some(Env::EMPTY));
         }
-        self.match_compound(pattern, value)
+        self.matches(from_ref(pattern), from_ref(value), &[], Env::EMPTY)
     }
 
-    #[inline(never)]
-    fn match_compound(&mut self, pattern: &Term, value: &Value) -> Result<Option<Env>, Halt> {
-        let mut matching = Matching::default();
-        Ok(self.matches(pattern, value, &mut matching)?.then_some(matching.found))
-    }
-
-    #[inline(always)]
-    fn matches(
+    /// Adds to what has been `found` the values of the metavariables of some patterns.
+    fn matches<'a>(
         &mut self,
-        pattern: &Term,
-        value: &Value,
-        matching: &mut Matching,
-    ) -> Result<bool, Halt> {
-        let Some(operation) = operation(pattern) else {
-            let Matching { opened, found } = matching;
-            found.add(if opened.is_empty() { value.clone() } else { close(value, opened) }, true);
-            return Ok(true);
-        };
-        match pattern.kind() {
-            Kind::Bind { .. } => self.matches_under_binders(operation, value, matching),
-            _ => deep(move || self.matches_operation(operation, value, matching)),
+        mut patterns: &'a [Term],
+        mut values: &'a [Value],
+        opened: &Opened,
+        mut found: Env,
+    ) -> Result<Option<Env>, Halt> {
+        while let ([pattern, later_patterns @ ..], [value, later_values @ ..]) = (patterns, values)
+        {
+            (patterns, values) = (later_patterns, later_values);
+            let Some((symbol, parts)) = operation(pattern) else {
+                found = found.push(if opened.is_empty() {
+                    value.clone()
+                } else {
+                    close(value, opened)
+                });
+                continue;
+            };
+            self.poll()?;
+            let inside = if let Kind::Bind { .. } = pattern.kind() {
+                self.matches_under_binders(pattern, value, opened, found)?
+            } else {
+                let form = self.evident_form(value).map_or_else(|| self.force(value), Ok)?;
+                if form.head != Head::Op(symbol) {
+                    return Ok(None);
+                }
+                if patterns.is_empty() {
+                    (patterns, values) = (parts, &form.args);
+                    continue;
+                }
+                deep(|| self.matches(parts, &form.args, opened, found))?
+            };
+            let Some(more) = inside else { return Ok(None) };
+            found = more;
         }
-    }
-
-    #[inline(never)]
-    fn matches_operation(
-        &mut self,
-        (symbol, patterns): (Symbol, &[Term]),
-        value: &Value,
-        matching: &mut Matching,
-    ) -> Result<bool, Halt> {
-        self.poll()?;
-        let form = match self.evident_form(value) {
-            Some(form) => form,
-            None => self.force(value)?,
-        };
-        if form.head != Head::Op(symbol) {
-            return Ok(false);
-        }
-        for (pattern, value) in patterns.iter().zip(&form.args) {
-            if !self.matches(pattern, value, matching)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        Ok(Some(found))
     }
 
     #[cold]
     fn matches_under_binders(
         &mut self,
-        operation: (Symbol, &[Term]),
+        pattern: &Term,
         closure: &Value,
-        matching: &mut Matching,
-    ) -> Result<bool, Halt> {
-        let outer = matching.opened.len();
+        outer: &Opened,
+        found: Env,
+    ) -> Result<Option<Env>, Halt> {
         let fresh = |name| (name, Value::variable(Head::fresh()));
-        matching.opened.extend(closure.binders().into_iter().map(fresh));
-        let variables = matching.opened[outer..].iter().map(|(_, x)| x.clone());
+        let opened: Vec<_> =
+            outer.iter().cloned().chain(closure.binders().into_iter().map(fresh)).collect();
+        let variables = opened[outer.len()..].iter().map(|(_, x)| x.clone());
         let body = self.open_in(closure, variables, false);
-        let matches = deep(|| self.matches_operation(operation, &body, matching))?;
-        matching.opened.truncate(outer);
-        Ok(matches)
+        deep(|| self.matches(from_ref(pattern.body()), &[body], &opened, found))
     }
 }

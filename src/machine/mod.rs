@@ -24,7 +24,6 @@ mod block;
 mod compile;
 pub mod convert;
 mod delay;
-mod env;
 mod eta;
 mod extended;
 mod head;

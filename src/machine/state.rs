@@ -1,5 +1,6 @@
 //! The machine itself: a theory, a budget, and what one piece of work leaves for the next.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -39,6 +40,8 @@ pub struct Machine<'t> {
     /// The bodies of closures and definitions that have been interpreted, by their addresses.
     pub(super) profile: FxHashMap<usize, Profile>,
     pub(super) speculation: Speculation,
+    /// The sort of an atom, such as `Tm(ℕ)`, that was made last. Most of the next are the same.
+    pub(super) atomic_sort: Cell<Option<Value>>,
 }
 
 pub(super) struct Profile {
@@ -60,7 +63,7 @@ pub(super) struct Speculation {
 
 impl<'t> Machine<'t> {
     pub fn new(theory: &'t Theory, program: &'t Program, budget: &'t Budget) -> Machine<'t> {
-        let (profile, speculation) = Default::default();
+        let (profile, speculation, atomic_sort) = Default::default();
         Machine {
             theory,
             budget,
@@ -69,6 +72,7 @@ impl<'t> Machine<'t> {
             last_fired: Code::DONE,
             profile,
             speculation,
+            atomic_sort,
         }
     }
 

@@ -25,7 +25,7 @@ impl Printer<'_> {
         let rule = &self.scope.theory[symbol];
         let (names, flat) = (self.premise_names(rule), self.with_width(usize::MAX));
         let (equalities, indices) = match &rule.role {
-            Role::Constructor { equalities, indices } => (equalities.as_slice(), *indices),
+            Role::Constructor { equalities, indices } => (&equalities[..], *indices),
             _ => (&[][..], 0),
         };
         let parameters = rule.erased.len() - indices;

@@ -95,7 +95,7 @@ impl Resolver<'_> {
             self.push(Some(premise.name).filter(|_| !hidden), premise.binders.len());
         }
         let sort = declaration.sort.map(|sort| self.sort(sort)).transpose()?;
-        let role = Role::Constructor { equalities, indices: indices.len() };
+        let role = Role::Constructor { equalities: equalities.into(), indices: indices.len() };
         Ok(Declaration::new(declaration.name.name, erased, arguments, sort, role))
     }
 

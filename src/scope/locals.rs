@@ -18,8 +18,8 @@ pub(super) struct Locals {
 
 #[derive(Clone, Copy)]
 struct Local {
-    /// `None` for a variable that cannot be mentioned.
-    name: Option<Name>,
+    name: Name,
+    can_be_mentioned: bool,
     arity: usize,
 }
 
@@ -29,7 +29,7 @@ impl Locals {
     }
 
     pub fn names(&self) -> impl Iterator<Item = Name> {
-        self.all.iter().filter_map(|local| local.name)
+        self.all.iter().filter(|local| local.can_be_mentioned).map(|local| local.name)
     }
 
     #[inline(always)]
@@ -38,7 +38,8 @@ impl Locals {
         if let Some(name) = name.filter(|_| level.get() >= FEW) {
             self.later(name).push(level);
         }
-        self.all.push(Local { name, arity });
+        let (name, can_be_mentioned) = (name.unwrap_or(Name::BLANK), name.is_some());
+        self.all.push(Local { name, can_be_mentioned, arity });
     }
 
     #[cold]
@@ -49,20 +50,20 @@ impl Locals {
     /// Takes out of scope all but the first `depth`.
     #[inline(always)]
     pub fn truncate(&mut self, depth: usize) {
-        while self.depth() > depth {
-            if let Some(Local { name: Some(name), .. }) = self.all.pop()
-                && self.depth() >= FEW
-            {
+        while self.depth() > depth.max(FEW) {
+            if let Some(Local { name, can_be_mentioned: true, .. }) = self.all.pop() {
                 self.later(name).pop();
             }
         }
+        self.all.truncate(depth);
     }
 
     /// The innermost local that has this name and at least this arity, and its arity.
     #[inline(always)]
     pub fn find(&self, name: Name, arity: usize) -> Option<(Index, usize)> {
         let all = self.all.as_slice();
-        let fits = |local: &Local| local.name == Some(name) && local.arity >= arity;
+        let fits =
+            |local: &Local| local.name == name && local.can_be_mentioned && local.arity >= arity;
         let level = match all.len() {
             ..=FEW => all.iter().rposition(fits),
             _ => self.find_among_many(name, fits),

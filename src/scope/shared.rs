@@ -3,60 +3,94 @@
 //! A shared term stands in many places, so it has none, and an error cannot point at it.
 
 use crate::base::{Name, Span};
-use crate::core::term::Terms;
 use crate::core::{Index, Kind, Symbol, Term};
 
-/// A prime, so that addresses spread.
-const RECENT: usize = 509;
+/// How many of the terms that were built last are remembered, as a power of two.
+const RECENT: u32 = 9;
+
+/// An array of terms or a list. With their number known, arguments take no loop.
+pub(super) trait Arguments: AsRef<[Term]> + IntoIterator<Item = Term> {}
+
+impl<T: AsRef<[Term]> + IntoIterator<Item = Term>> Arguments for T {}
 
 pub struct Shared {
-    variables: Vec<Term>,
-    /// The operations and abstractions that were built last, by the addresses of their parts.
-    recent: Box<[Option<Term>; RECENT]>,
+    /// By index, and by the number of each symbol.
+    variables: Vec<Option<Term>>,
+    constants: Vec<Option<Term>>,
+    /// Operations and abstractions, by the addresses of their parts.
+    recent: Box<[Option<Term>; 1 << RECENT]>,
 }
 
 impl Default for Shared {
     fn default() -> Shared {
-        Shared { variables: Vec::new(), recent: Box::new([const { None }; RECENT]) }
+        let recent = Box::new([const { None }; 1 << RECENT]);
+        Shared { variables: Vec::new(), constants: Vec::new(), recent }
     }
 }
 
 impl Shared {
     #[inline(always)]
-    pub(super) fn variable(&mut self, Index(index): Index) -> Term {
-        while self.variables.len() <= index as usize {
-            self.variables.push(Term::var(Index(self.variables.len() as u32)));
-        }
-        self.variables[index as usize].clone()
+    pub(super) fn variable(&mut self, index: Index) -> Term {
+        numbered(&mut self.variables, index.0 as usize, || Term::var(index))
     }
 
     #[inline(always)]
-    pub(super) fn operation(&mut self, symbol: Symbol, args: &mut Terms) -> Term {
-        let mix = |key: usize, arg: &Term| key.wrapping_mul(31).wrapping_add(arg.address());
-        let slot = &mut self.recent[args.iter().fold(symbol.number(), mix) % RECENT];
+    pub(super) fn constant(&mut self, symbol: Symbol) -> Term {
+        numbered(&mut self.constants, symbol.number(), || Term::op(symbol, []))
+    }
+
+    #[inline(always)]
+    pub(super) fn operation(&mut self, symbol: Symbol, args: impl Arguments) -> Term {
+        let (slot, given) = (self.slot(symbol.number(), args.as_ref()), args.as_ref());
         // After a `fail`, the number of a symbol may be another's, with other arguments.
         match slot.as_ref().map(|term| (term, term.kind())) {
-            Some((term, Kind::Op(head, parts)))
-                if *head == symbol
-                    && parts.len() == args.len()
-                    && parts.iter().zip(&*args).all(|(t, u)| t.is(u)) =>
-            {
+            Some((term, Kind::Op(head, parts))) if *head == symbol && are_same(parts, given) => {
                 term.clone()
             }
-            _ => slot.insert(Term::new(Kind::Op(symbol, std::mem::take(args)), Span::NONE)).clone(),
+            _ => slot.insert(Term::applied(symbol, args, Span::NONE)).clone(),
         }
     }
 
     #[inline(always)]
     pub(super) fn abstraction(&mut self, name: Name, body: Term) -> Term {
-        let slot = &mut self.recent[body.address() % RECENT];
+        let slot = self.slot(name.number(), std::slice::from_ref(&body));
         match slot.as_ref().map(|term| (term, term.kind())) {
             Some((term, Kind::Bind { name: bound, body: part, .. }))
                 if *bound == name && part.is(&body) =>
             {
                 term.clone()
             }
-            _ => slot.insert(Term::bind(&[name], body)).clone(),
+            _ => slot.insert(Term::new(Kind::Bind { name, body }, Span::NONE)).clone(),
         }
+    }
+
+    #[inline(always)]
+    fn slot(&mut self, former: usize, parts: &[Term]) -> &mut Option<Term> {
+        let mix = |key: u64, part: &Term| {
+            key.wrapping_add(part.address() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        &mut self.recent[(parts.iter().fold(former as u64, mix) >> (u64::BITS - RECENT)) as usize]
+    }
+}
+
+#[inline(always)]
+fn are_same(terms: &[Term], others: &[Term]) -> bool {
+    let mut are_same = terms.len() == others.len();
+    for at in 0..others.len() {
+        are_same = are_same && terms[at].is(&others[at]);
+    }
+    are_same
+}
+
+#[inline(always)]
+fn numbered(terms: &mut Vec<Option<Term>>, number: usize, make: impl FnOnce() -> Term) -> Term {
+    #[cold]
+    fn add(terms: &mut Vec<Option<Term>>, number: usize, term: Term) -> Term {
+        terms.resize(terms.len().max(number + 1), None);
+        terms[number].insert(term).clone()
+    }
+    match terms.get(number) {
+        Some(Some(term)) => term.clone(),
+        _ => add(terms, number, make()),
     }
 }

@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::globals::{Meaning, Scope};
 use super::locals::Locals;
-use super::shared::Shared;
+use super::shared::{Arguments, Shared};
 use super::{Misuse, Result};
 use crate::base::{Budget, Name, Span, deep};
 use crate::core::term::Terms;
-use crate::core::{Index, Kind, Level, Symbol, Term};
+use crate::core::{Index, Kind, Level, Premise, Symbol, Term};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{Binder, Expr, ExprKind, Let, Node};
 
@@ -106,25 +106,24 @@ impl<'a> Resolver<'a> {
     }
 
     #[inline(always)]
-    fn compound(&mut self, &Node { kind, span }: Expr) -> Result<Term> {
-        match kind {
-            ExprKind::Name(name) => self.name(name, span),
-            ExprKind::Meta(name, args) => self.metavariable(name, args, span),
-            ExprKind::Call(name, args) => {
-                self.operation(self.called(name, args.len(), span)?, args, span)
-            }
-            ExprKind::Notated(symbol, args) => self.operation(symbol, args, span),
-            ExprKind::Bind(..) => Err(Misuse::StrayBinder.at(span)),
-            ExprKind::Script(_) if self.in_pattern => Err(Misuse::StrayScript.at(span)),
-            ExprKind::Script(_) => Ok(self.script(span)),
-            ExprKind::Binder(binder) => self.binder(binder, span),
-            ExprKind::Let(definition) => self.local_definition(definition, span),
-            ExprKind::Ascribe([term, sort]) => self.ascription(term, sort, span),
-        }
+    fn compound(&mut self, &Node { ref kind, span }: Expr) -> Result<Term> {
+        let (symbol, args) = match *kind {
+            ExprKind::Call(name, args) => (self.called(name, args.len(), span)?, args),
+            ExprKind::Notated(symbol, args) => (symbol, args),
+            ExprKind::Name(name) => return self.name(name, span),
+            ExprKind::Meta(name, args) => return self.metavariable(name, args, span),
+            ExprKind::Bind(..) => return Err(Misuse::StrayBinder.at(span)),
+            ExprKind::Script(_) if self.in_pattern => return Err(Misuse::StrayScript.at(span)),
+            ExprKind::Script(_) => return Ok(self.script(span)),
+            ExprKind::Binder(binder) => return self.binder(binder, span),
+            ExprKind::Let(definition) => return self.local_definition(definition, span),
+            ExprKind::Ascribe([term, sort]) => return self.ascription(term, sort, span),
+        };
+        self.operation(symbol, args, span)
     }
 
     /// A bare name is a local, else a global, else a numeral or a hole.
-    #[inline(always)]
+    #[inline(never)]
     fn name(&mut self, name: Name, span: Span) -> Result<Term> {
         match (self.local(name), &mut self.shared) {
             (Some((index, 0)), Some(shared)) => Ok(shared.variable(index)),
@@ -133,11 +132,14 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn constant(&mut self, name: Name, span: Span) -> Result<Term> {
-        match self.global(name, span)? {
-            Some(symbol) => self.operation(symbol, &[], span),
-            None => self.numeral_or_hole(name, span),
+        match (self.global(name, span)?, &mut self.shared) {
+            (Some(symbol), Some(shared)) if self.scope.theory[symbol].arguments.is_empty() => {
+                Ok(shared.constant(symbol))
+            }
+            (Some(symbol), _) => self.any_operation(symbol, &[], span),
+            (None, _) => self.numeral_or_hole(name, span),
         }
     }
 
@@ -189,8 +191,10 @@ impl<'a> Resolver<'a> {
     #[inline(always)]
     fn called(&self, name: Name, count: usize, span: Span) -> Result<Symbol> {
         let global = self.global(name, span)?;
-        let fits =
-            |symbol: &Symbol| count == 0 || !self.scope.theory[*symbol].explicit().is_empty();
+        let fits = |symbol: &Symbol| {
+            let rule = &self.scope.theory[*symbol];
+            rule.arguments.len() > rule.implicit || count == 0
+        };
         if let Some(symbol) = global.filter(fits) {
             return Ok(symbol);
         }
@@ -223,41 +227,83 @@ impl<'a> Resolver<'a> {
 
     /// A bare `_` for an argument that binds variables, such as a motive.
     #[cold]
-    fn blank_binder(&mut self, arg: Expr, binders: &[Name]) -> Option<Term> {
+    fn blank_binder(&mut self, arg: Expr, premise: &Premise) -> Option<Term> {
         let is_blank = matches!(arg.kind, ExprKind::Name(Name::BLANK))
             && !self.in_pattern
             && self.local(Name::BLANK).is_none();
         let blank = is_blank.then(|| self.name(Name::BLANK, arg.span).ok()).flatten()?;
-        matches!(blank.kind(), Kind::Hole(..)).then(|| Term::bind(binders, blank))
+        matches!(blank.kind(), Kind::Hole(..)).then(|| Term::bind(&premise.binder_names(), blank))
     }
 
+    /// Most operations have a few arguments and leave none out.
     #[inline(always)]
     fn operation(&mut self, symbol: Symbol, args: &[Expr], span: Span) -> Result<Term> {
         let rule = &self.scope.theory[symbol];
-        let premises = rule.explicit();
-        if premises.len() != args.len() {
+        Ok(match (args, &rule.arguments[..]) {
+            _ if rule.implicit > 0 || rule.keeps_sort => self.any_operation(symbol, args, span)?,
+            ([t], [p]) => {
+                let args = [self.premise(t, p, symbol, 0)?];
+                self.apply(symbol, args, span)
+            }
+            ([t, u], [p, q]) => {
+                let args = [self.premise(t, p, symbol, 0)?, self.premise(u, q, symbol, 1)?];
+                self.apply(symbol, args, span)
+            }
+            ([t, u, v], [p, q, r]) => {
+                let args = [
+                    self.premise(t, p, symbol, 0)?,
+                    self.premise(u, q, symbol, 1)?,
+                    self.premise(v, r, symbol, 2)?,
+                ];
+                self.apply(symbol, args, span)
+            }
+            _ => self.any_operation(symbol, args, span)?,
+        })
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, symbol: Symbol, args: impl Arguments, span: Span) -> Term {
+        match &mut self.shared {
+            Some(shared) => shared.operation(symbol, args),
+            None => Term::applied(symbol, args, span),
+        }
+    }
+
+    #[inline(never)]
+    fn any_operation(&mut self, symbol: Symbol, args: &[Expr], span: Span) -> Result<Term> {
+        let rule = &self.scope.theory[symbol];
+        if rule.explicit().len() != args.len() {
             return Err(Misuse::Arity { symbol, found: args.len() }.at(span));
         }
         let mut terms = Terms::new();
         if rule.implicit > 0 {
             terms.extend(self.implicit_arguments(symbol, span));
         }
-        for ((position, arg), premise) in (rule.implicit..).zip(args).zip(premises) {
-            let found = if let ExprKind::Bind(names, _) = arg.kind { names.len() } else { 0 };
-            terms.push(match found == premise.binders.len() {
-                true => self.argument(arg)?,
-                false => self
-                    .blank_binder(arg, &premise.binder_names())
-                    .ok_or_else(|| Misuse::Binders { symbol, position, found }.at(arg.span))?,
-            });
+        for ((position, arg), premise) in (rule.implicit..).zip(args).zip(rule.explicit()) {
+            terms.push(self.premise(arg, premise, symbol, position)?);
         }
         if rule.keeps_sort {
             terms.push(self.blank(span));
         }
-        Ok(match &mut self.shared {
-            Some(shared) => shared.operation(symbol, &mut terms),
-            None => Term::new(Kind::Op(symbol, terms), span),
-        })
+        Ok(self.apply(symbol, terms, span))
+    }
+
+    /// The argument for a premise, which is at this position among those of a symbol.
+    #[inline(always)]
+    fn premise(
+        &mut self,
+        arg: Expr,
+        premise: &Premise,
+        symbol: Symbol,
+        position: usize,
+    ) -> Result<Term> {
+        let found = if let ExprKind::Bind(names, _) = arg.kind { names.len() } else { 0 };
+        match found == premise.binders.len() {
+            true => self.argument(arg),
+            false => self
+                .blank_binder(arg, premise)
+                .ok_or_else(|| Misuse::Binders { symbol, position, found }.at(arg.span)),
+        }
     }
 
     /// `[x y.] t`
@@ -272,13 +318,23 @@ impl<'a> Resolver<'a> {
     #[inline(never)]
     fn abstraction(&mut self, names: &[Name], body: Expr) -> Result<Term> {
         let outer = self.depth();
+        let &[name] = names else { return self.abstractions(names, body) };
+        self.push(Some(name), 0);
+        let body = self.term(body)?;
+        self.truncate(outer);
+        Ok(match &mut self.shared {
+            Some(shared) => shared.abstraction(name, body),
+            None => Term::bind(&[name], body),
+        })
+    }
+
+    #[inline(never)]
+    fn abstractions(&mut self, names: &[Name], body: Expr) -> Result<Term> {
+        let outer = self.depth();
         names.iter().for_each(|name| self.push(Some(*name), 0));
         let body = self.term(body)?;
         self.truncate(outer);
-        Ok(match (&mut self.shared, names) {
-            (Some(shared), &[name]) => shared.abstraction(name, body),
-            _ => Term::bind(names, body),
-        })
+        Ok(Term::bind(names, body))
     }
 
     /// `λ x y. t` is `λ(x. λ(y. t))`. In `(x y : A) → B`, the `A` of `y` does not see `x`.

@@ -145,7 +145,7 @@ fn repair(ambient: &Ambient, rule: &Declaration, erasable: usize) -> Option<Decl
             (
                 moved(&pattern)?,
                 Role::Constructor {
-                    equalities: all,
+                    equalities: all.into(),
                     indices: if are_indices { fresh.len() } else { 0 },
                 },
             )

@@ -5,7 +5,8 @@
 //! or an operator or a mistake, it gives up and the grammar reads the whole call. It is not tried again
 //! before that place, so no text is read more than twice.
 
-use std::cell::Cell;
+use bumpalo::Bump;
+use smallvec::SmallVec;
 
 use super::ast::{Expr, ExprKind, Node};
 use super::input::Input;
@@ -20,135 +21,136 @@ pub fn arguments<'a, 's>(input: Input<'a, 's>) -> Parsed<'a, 's, &'a [Expr<'a>]>
     if start < parser.plain_from.get() {
         return absent(input);
     }
-    let reader =
-        Reader { parser, has_words: parser.notation.has_words(), reached: Cell::new(start) };
-    let list = reader.list(parser.text, start, b')', parser.nesting.get());
-    parser.plain_from.set(reader.reached.get());
-    list.map_or_else(
-        || absent(input),
-        |list| Ok((input.advance(reader.reached.get() - start), list)),
-    )
+    let mut reader = Reader {
+        parser,
+        text: parser.text,
+        arena: parser.arena,
+        has_words: parser.notation.has_words(),
+        nesting: parser.nesting.get(),
+        reached: start,
+    };
+    let list = reader.list(start, b')');
+    parser.plain_from.set(reader.reached);
+    list.map_or_else(|| absent(input), |list| Ok((input.advance(reader.reached - start), list)))
 }
 
 struct Reader<'a, 's> {
     parser: &'s Parser<'a, 's>,
+    text: &'a str,
+    arena: &'a Bump,
     has_words: bool,
+    nesting: u32,
     /// The end of the last list, or the start of the last argument.
-    reached: Cell<usize>,
+    reached: usize,
 }
 
-/// A name and where it stands.
-type Word = (Name, usize, usize);
+/// A name, where it stands, and the byte after it.
+#[derive(Clone, Copy)]
+struct Word {
+    name: Name,
+    start: usize,
+    end: usize,
+    next: u8,
+}
 
 impl<'a> Reader<'a, '_> {
     /// One argument or more, from the opening bracket on.
-    fn list(
-        &self,
-        text: &'a str,
-        mut at: usize,
-        closer: u8,
-        nesting: u32,
-    ) -> Option<&'a [Expr<'a>]> {
-        if nesting >= MAX_NESTING || self.parser.budget.poll().is_err() {
+    fn list(&mut self, mut at: usize, closer: u8) -> Option<&'a [Expr<'a>]> {
+        if self.nesting >= MAX_NESTING || self.parser.budget.poll().is_err() {
             return None;
         }
+        self.nesting += 1;
         let (mut items, mut count) = ([&NOTHING; WIDEST], 0);
         loop {
-            self.reached.set(at);
-            let first @ (_, start, end) = self.name(text, at + 1)?;
-            let (names, head) = match byte(text, end) {
-                b'.' | b' ' if closer == b')' => self.binders(text, first)?,
-                _ => (&[][..], first),
+            self.reached = at;
+            let word = self.word(at + 1)?;
+            let (item, next) = match word.next {
+                b',' | b')' => {
+                    (self.node(ExprKind::Name(word.name), word.start, word.end), word.next)
+                }
+                b'.' | b' ' if closer == b')' => self.abstraction(word)?,
+                _ => self.term(word)?,
             };
-            let mut item;
-            (item, at) = self.term(text, head, nesting)?;
-            if !names.is_empty() {
-                item = self.node(ExprKind::Bind(names, item), start, at);
-            }
             *items.get_mut(count)? = item;
-            count += 1;
-            if byte(text, at) != b',' {
-                break;
+            (at, count) = (item.span.range().end, count + 1);
+            match next {
+                b',' => {}
+                _ if next == closer => break,
+                _ => return None,
             }
         }
-        (byte(text, at) == closer).then(|| self.reached.set(at + 1))?;
+        (self.nesting, self.reached) = (self.nesting - 1, at + 1);
         // A copy of unknown length is a call, which costs more than these few items.
         Some(match items[..count] {
-            [only] => self.parser.arena.alloc([only]),
-            [first, second] => self.parser.arena.alloc([first, second]),
-            _ => self.parser.arena.alloc_slice_copy(&items[..count]),
+            [t] => self.arena.alloc([t]),
+            [t, u] => self.arena.alloc([t, u]),
+            [t, u, v] => self.arena.alloc([t, u, v]),
+            _ => self.arena.alloc_slice_copy(&items[..count]),
         })
     }
 
-    /// `x y.`, from its first name on, and the name after it.
+    /// `x y. t`, and the byte after it.
     #[inline(always)]
-    fn binders(&self, text: &str, (first, _, mut at): Word) -> Option<(&'a [Name], Word)> {
-        let mut names = &self.parser.arena.alloc([first])[..];
-        while byte(text, at) == b' ' && names.len() < WIDEST {
-            let next;
-            (next, _, at) = self.name(text, at)?;
-            names = self
-                .parser
-                .arena
-                .alloc_slice_fill_with(names.len() + 1, |i| *names.get(i).unwrap_or(&next));
-        }
-        (byte(text, at) == b'.').then_some(())?;
-        Some((names, self.name(text, at + 1)?))
+    fn abstraction(&mut self, first: Word) -> Option<(Expr<'a>, u8)> {
+        let (names, dot) = match first.next {
+            b'.' => (&self.arena.alloc([first.name])[..], first.end),
+            _ => self.variables(first)?,
+        };
+        let (body, next) = self.term(self.word(dot + 1)?)?;
+        Some((self.node(ExprKind::Bind(names, body), first.start, body.span.range().end), next))
     }
 
-    /// `x`, `op(...)` or `m{...}`, and where it ends.
-    #[inline(always)]
-    fn term(
-        &self,
-        text: &'a str,
-        (name, start, at): Word,
-        nesting: u32,
-    ) -> Option<(Expr<'a>, usize)> {
-        let list = |closer| deep(move || self.list(text, at, closer, nesting + 1));
-        match byte(text, at) {
-            b'(' if self.parser.application.is_none() || self.parser.takes_arguments(name) => {
-                let (arguments, end) = (list(b')')?, self.reached.get());
-                Some((self.node(ExprKind::Call(name, arguments), start, end), end))
-            }
-            b'{' => {
-                let (arguments, end) = (list(b'}')?, self.reached.get());
-                Some((self.node(ExprKind::Meta(name, arguments), start, end), end))
-            }
-            _ => Some((self.node(ExprKind::Name(name), start, at), at)),
+    /// `x y`, and where the dot after them is.
+    #[inline(never)]
+    fn variables(&self, mut word: Word) -> Option<(&'a [Name], usize)> {
+        let mut names = SmallVec::<[Name; WIDEST]>::from_slice(&[word.name]);
+        while word.next == b' ' && names.len() < WIDEST {
+            word = self.word(word.end)?;
+            names.push(word.name);
         }
+        (word.next == b'.').then(|| (&*self.arena.alloc_slice_copy(&names), word.end))
+    }
+
+    /// `x`, `op(...)` or `m{...}`, and the byte after it.
+    #[inline(always)]
+    fn term(&mut self, Word { name, start, end, next }: Word) -> Option<(Expr<'a>, u8)> {
+        let kind = match next {
+            b'(' if self.parser.application.is_none() || self.parser.takes_arguments(name) => {
+                ExprKind::Call(name, deep(|| self.list(end, b')'))?)
+            }
+            b'{' => ExprKind::Meta(name, deep(|| self.list(end, b'}'))?),
+            _ => return Some((self.node(ExprKind::Name(name), start, end), next)),
+        };
+        Some((self.node(kind, start, self.reached), *self.text.as_bytes().get(self.reached)?))
     }
 
     /// A name that is no notation, after any spaces.
     #[inline(always)]
-    fn name(&self, text: &str, mut at: usize) -> Option<Word> {
-        at += usize::from(byte(text, at) == b' ');
-        let (name, end) = match text.as_bytes().get(at..at + 2)? {
+    fn word(&self, mut start: usize) -> Option<Word> {
+        let bytes = self.text.as_bytes();
+        while matches!(*bytes.get(start)?, b' ' | b'\n') {
+            start += 1;
+        }
+        let (name, end, next) = match (bytes[start], *bytes.get(start + 1)?) {
             // Most names are one letter.
-            [b'A'..=b'Z' | b'a'..=b'z', b',' | b')' | b'.'] => {
-                (Name::within(text, at..at + 1), at + 1)
+            (b'A'..=b'Z' | b'a'..=b'z', next @ (b'(' | b')' | b',' | b'.')) => {
+                (Name::within(self.text, start..start + 1), start + 1, next)
             }
             _ => {
-                while matches!(byte(text, at), b' ' | b'\n') {
-                    at += 1;
-                }
-                let end = lexical::name_end(text, at)?;
-                (Name::within(text, at..end), end)
+                let end = lexical::name_end(self.text, start)?;
+                (Name::within(self.text, start..end), end, *bytes.get(end)?)
             }
         };
-        (!(self.has_words && self.parser.notation.is_word(name))).then_some((name, at, end))
+        let is_notation = self.has_words && self.parser.notation.is_word(name);
+        (!is_notation).then_some(Word { name, start, end, next })
     }
 
     #[inline(always)]
     fn node(&self, kind: ExprKind<'a>, start: usize, end: usize) -> Expr<'a> {
-        self.parser.arena.alloc_with(|| Node { kind, span: Span::new(start, end) })
+        self.arena.alloc_with(|| Node { kind, span: Span::new(start, end) })
     }
 }
 
 /// The most arguments, and the most variables of one, that the shortcut reads.
 const WIDEST: usize = 8;
 static NOTHING: Node = Node { kind: ExprKind::Name(Name::BLANK), span: Span::NONE };
-
-#[inline(always)]
-fn byte(text: &str, at: usize) -> u8 {
-    text.as_bytes().get(at).copied().unwrap_or(0)
-}

@@ -39,7 +39,7 @@ impl Data {
     /// The rule of the type former.
     pub fn former(&self) -> Declaration {
         let (erased, written) = self.premises.split_at(self.erased);
-        let role = Role::Constructor { equalities: Vec::new(), indices: 0 };
+        let role = Role::Constructor { equalities: [].into(), indices: 0 };
         Declaration::new(
             self.name,
             erased.to_vec(),

@@ -9,7 +9,6 @@ use crate::core::pattern::operation;
 use crate::core::{Equation, Index, Level, Premise, Symbol, Term};
 use crate::kernel::Context;
 use crate::kernel::error::{Error, Problem, Result, SHOWN_SIZE};
-use crate::machine::convert::alike;
 use crate::machine::quote::variables;
 use crate::machine::{Env, Form, Head, Machine, Reading, Value};
 
@@ -125,7 +124,7 @@ impl<'a> Solver<'a> {
         let (left, right) = (machine.open(left, fresh.clone()), machine.open(right, fresh));
         let (one, other) = (machine.force(&left)?, machine.force(&right)?);
         // Comparing at every link of a chain would take quadratic time.
-        let is_link = alike(one, other) && one.args.len() == 1;
+        let is_link = one.is_like(other) && one.args.len() == 1;
         if is_link || !machine.convertible(&left, &right, depth)? {
             if !self.is_rigid(machine, one, depth)? || !self.is_rigid(machine, other, depth)? {
                 if !is_link || !machine.convertible(&left, &right, depth)? {
@@ -134,7 +133,7 @@ impl<'a> Solver<'a> {
                     };
                     leaves.push(Constraint { left: close(&left)?, right: close(&right)?, span });
                 }
-            } else if alike(one, other) {
+            } else if one.is_like(other) {
                 for (t, u) in one.args.iter().zip(&other.args) {
                     deep(|| self.decompose(machine, t, u, bound, span, leaves))?;
                 }

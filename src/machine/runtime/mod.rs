@@ -8,7 +8,9 @@
 //!
 //! - A node's state says what its slots hold, and changes only here. Once it has a form, neither
 //!   that nor the way to it changes again, so a form can be lent for as long as its value lives.
-//!   Nothing is lent from a node in any other state.
+//!   Nothing else is lent from a value.
+//! - A frame of an environment grows only while nothing else refers to it, and what it holds never
+//!   changes. Its jump is not counted, since it leads to a frame that its outer frames keep alive.
 //! - A slot is read only after the node's key, which holds its arity, has been compared.
 //! - Code is well formed, as [`super::compile::instruction`] defines that, for any terms at all:
 //!   the compiler leaves what is malformed to the interpreter.
@@ -18,6 +20,7 @@
 //!   the machine, and the stack holds labels, not addresses.
 #![allow(unsafe_code)]
 
+mod env;
 pub(super) mod node;
 mod run;
 pub(super) mod stack;

@@ -9,13 +9,10 @@ use crate::base::depth;
 use crate::base::memory::{self, GRAIN, SMALL};
 use crate::core::Term;
 use crate::machine::block::Block;
-use crate::machine::env::Environment;
 
 /// A term in an environment, evaluated by need and then kept.
 #[repr(transparent)]
 pub struct Value(NonNull<Header>);
-
-pub type Env = Environment<Value>;
 
 #[repr(C, align(8))]
 struct Header {
@@ -50,6 +47,8 @@ pub enum State {
     Chain,
     /// A value that is being computed.
     Blackhole,
+    /// No value, but a part of an environment.
+    Frame,
 }
 
 /// The slots after the first that some states use.
@@ -57,6 +56,7 @@ pub const TERM: usize = 1;
 pub const ENV: usize = 2;
 pub const CORE: usize = 1;
 pub const COUNT: usize = 2;
+pub const JUMP: usize = 5;
 
 /// A state in 4 bits, a size in 5, and in the rest the number of values.
 #[derive(Clone, Copy)]
@@ -72,6 +72,7 @@ impl Shape {
         assert!(len < 1 << 23, "the budget ends a term long before it is this wide");
         let slots = match state {
             State::Form | State::Thunk | State::Closure => len.max(1),
+            State::Frame => JUMP + 1,
             _ => 4,
         };
         let bytes = size_of::<Header>() + slots * size_of::<Value>();
@@ -112,9 +113,15 @@ impl Value {
     #[inline]
     pub(super) unsafe fn discard(self) {
         let (shape, block) = (self.shape(), ManuallyDrop::new(self).0.as_ptr().cast());
-        match shape.size() {
-            grains @ ..=SMALL => unsafe { memory::give_small(block, grains) },
-            _ => unsafe { alloc::dealloc(block, shape.large_layout()) },
+        #[cold]
+        unsafe fn give_back(block: *mut u8, shape: Shape) {
+            match shape.size() {
+                grains @ ..=SMALL => unsafe { memory::give_back(block, grains) },
+                _ => unsafe { alloc::dealloc(block, shape.large_layout()) },
+            }
+        }
+        if !unsafe { memory::keep(block, shape.size()) } {
+            unsafe { give_back(block, shape) };
         }
     }
 
@@ -153,6 +160,13 @@ impl Value {
     pub(super) unsafe fn child(&self, position: usize) -> Borrowed {
         debug_assert!(position < self.len());
         unsafe { *self.slot(position) }
+    }
+
+    /// Gives the node one more value, for which it must have room.
+    #[inline(always)]
+    pub(super) unsafe fn append(&self, value: Value) {
+        unsafe { self.slot::<Value>(self.len()).write(value) };
+        unsafe { (*self.0.as_ptr()).shape.0 += 1 << 9 };
     }
 
     /// Copies the values, without counting them. Slots come in pairs, so it may copy two more.
@@ -209,20 +223,6 @@ impl Value {
     pub(super) unsafe fn block(&self) -> ManuallyDrop<Rc<Block>> {
         let address = ptr::with_exposed_provenance(u64::from_le(self.word()) as usize);
         ManuallyDrop::new(unsafe { Rc::from_raw(address) })
-    }
-
-    /// Drops what the node holds other than values.
-    #[inline]
-    pub(super) unsafe fn drop_term(&self) {
-        match self.state() {
-            State::Thunk | State::Closure => {
-                drop(ManuallyDrop::into_inner(unsafe { self.block() }))
-            }
-            State::Kept | State::Written | State::Term | State::Binder => {
-                drop(unsafe { (self.slot::<Term>(TERM).read(), self.slot::<Env>(ENV).read()) });
-            }
-            _ => {}
-        }
     }
 
     #[inline]
@@ -319,66 +319,65 @@ const FREED_AT_ONCE: usize = 4096;
 /// Frees a node that has no references, and what only it refers to.
 #[inline(never)]
 unsafe fn free(node: Borrowed) {
-    unsafe {
-        if node.state() > State::Indirect {
-            return free_suspension(node);
+    unsafe { free_all(node, None) };
+}
+
+/// The same, and then goes on with the dead nodes that led to it. Those are a list through their
+/// words, and their counts say how many of their values they have still to give up.
+#[inline(always)]
+unsafe fn free_all(mut node: Borrowed, mut waiting: Option<Borrowed>) {
+    for _ in 0..FREED_AT_ONCE {
+        unsafe {
+            let mut len = release_term(node);
+            node = loop {
+                if len == 0 {
+                    node.stolen().discard();
+                    let Some(next) = waiting else { return };
+                    (node, len, waiting) = (next, next.owners(), *next.word_pointer().cast());
+                }
+                len -= 1;
+                let child = *node.slot::<Borrowed>(len);
+                if child.release() {
+                    if len == 0 {
+                        node.stolen().discard();
+                    } else {
+                        (*node.0.as_ptr()).count = len as u32;
+                        *node.word_pointer().cast() = waiting.replace(node);
+                    }
+                    break child;
+                }
+            };
         }
-        free_values(node);
     }
+    depth::abandon(Garbage(node, waiting));
 }
 
-#[inline(never)]
-unsafe fn free_suspension(node: Borrowed) {
-    unsafe { node.drop_term() };
-    unsafe { free_values(node) };
-}
-
-/// Most nodes that die hold values that live on, and need no list.
+/// Gives up the term or block of a dead node, and puts its environment after its values.
+/// Returns how many references that leaves in its slots.
 #[inline(always)]
-unsafe fn free_values(node: Borrowed) {
-    let mut dead = None;
-    unsafe { release_values(node, &mut dead) };
-    if let Some(dead) = dead {
-        unsafe { free_all(dead) };
-    }
-}
-
-/// Makes a dead node the first of a list of them, which is linked through their words.
-#[inline]
-unsafe fn bury(node: Borrowed, others: Option<Borrowed>) -> Borrowed {
-    unsafe { node.drop_term() };
-    unsafe { node.word_pointer().cast::<Option<Borrowed>>().write(others) };
-    node
-}
-
-#[inline(always)]
-unsafe fn release_values(node: Borrowed, dead: &mut Option<Borrowed>) {
+unsafe fn release_term(node: Borrowed) -> usize {
+    let (state, len) = (node.state(), node.len());
     unsafe {
-        for child in (0..node.len()).map(|position| node.child(position)) {
-            if child.release() {
-                *dead = Some(bury(child, *dead));
+        if (State::Kept..=State::Closure).contains(&state) {
+            if state >= State::Thunk {
+                drop(ManuallyDrop::into_inner(node.block()));
+                return len;
+            }
+            drop(node.slot::<Term>(TERM).read());
+            if let Some(frame) = *node.slot::<Option<Borrowed>>(ENV) {
+                *node.slot(len) = frame;
+                return len + 1;
             }
         }
-        node.stolen().discard();
     }
+    len
 }
 
-#[inline(never)]
-unsafe fn free_all(mut node: Borrowed) {
-    for _ in 0..FREED_AT_ONCE {
-        let mut dead = unsafe { node.word_pointer().cast::<Option<Borrowed>>().read() };
-        unsafe { release_values(node, &mut dead) };
-        let Some(next) = dead else { return };
-        node = next;
-    }
-    depth::abandon(Garbage(node));
-}
-
-/// A list of dead nodes that is still to be freed.
-struct Garbage(Borrowed);
+/// Dead nodes that are still to be freed.
+struct Garbage(Borrowed, Option<Borrowed>);
 
 impl Drop for Garbage {
     fn drop(&mut self) {
-        unsafe { free_all(self.0) };
+        unsafe { free_all(self.0, self.1) };
     }
 }

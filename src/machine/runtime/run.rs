@@ -9,7 +9,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::node::{Borrowed, CORE, COUNT, Env, Shape, State, Value, block_word};
+use super::env::Env;
+use super::node::{Borrowed, CORE, COUNT, Shape, State, Value, block_word};
 use super::stack::{Destination, Frame, Stack};
 use super::value::UNLINKED;
 use crate::base::{Budget, Limit};

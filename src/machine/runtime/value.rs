@@ -4,8 +4,9 @@ use std::mem::ManuallyDrop;
 use std::ptr;
 use std::rc::Rc;
 
+pub use super::env::Env;
+pub use super::node::Value;
 use super::node::{Borrowed, CORE, COUNT, ENV, Shape, State, TERM, block_word};
-pub use super::node::{Env, Value};
 use crate::base::Name;
 use crate::core::{Kind, Level, Symbol, Term};
 use crate::machine::block::Block;
@@ -16,6 +17,16 @@ use crate::machine::head::{Head, Key};
 pub struct Form {
     pub head: Head,
     pub args: [Value],
+}
+
+impl Form {
+    /// Whether the two have the same head, so that their arguments correspond.
+    #[inline]
+    pub fn is_like(&self, other: &Form) -> bool {
+        // A form is only ever a part of a node, where all the bytes of its head are those of a key.
+        let key = |form: &Form| unsafe { *ptr::from_ref(form).cast::<[u8; 8]>() };
+        key(self) == key(other) && self.args.len() == other.args.len()
+    }
 }
 
 const _: () = assert!(size_of::<Head>() == 8 && size_of::<(Symbol, Level, Name)>() == 12);
@@ -72,6 +83,16 @@ impl Value {
     {
         let args = args.into_iter();
         Value::filled(State::Form, Key::new(head, args.len()).word(), args)
+    }
+
+    /// The same for a few arguments. With its size known, a node is made in a few instructions.
+    #[inline(always)]
+    pub(in crate::machine) fn applied<const N: usize>(head: Head, args: [Value; N]) -> Value {
+        unsafe {
+            let node = Value::allocate(Shape::new(State::Form, N), Key::new(head, N).word());
+            node.slot::<[Value; N]>(0).write(args);
+            node
+        }
     }
 
     /// A closure if the term binds variables. If it is `kept`, a value remembers its term.
@@ -144,6 +165,13 @@ impl Value {
         Some(unsafe { &*(form as *const Form) })
     }
 
+    /// The argument of a form `symbol(t)`.
+    #[inline(always)]
+    pub(in crate::machine) fn argument_of(&self, symbol: Symbol) -> Option<&Value> {
+        let is_form = self.state() == State::Form && self.word() == Key::of(symbol, 1).word();
+        is_form.then(|| unsafe { &*self.slot(0) })
+    }
+
     /// The head normal form as a chain, if it has been computed and was made as one.
     #[inline]
     pub fn links(&self) -> Option<Chain<'_>> {
@@ -171,6 +199,12 @@ impl Value {
             let (term, env) = (&*self.slot::<Term>(TERM), &*self.slot::<Env>(ENV));
             Suspension { term: term.clone(), env: env.clone() }
         })
+    }
+
+    /// The same for a closure only.
+    #[inline(always)]
+    pub(in crate::machine) fn abstraction(&self) -> Option<Suspension> {
+        (self.state() == State::Binder).then(|| self.interpreted())?
     }
 
     /// The block and the values of a thunk or a closure that has been compiled.
@@ -212,36 +246,18 @@ impl Value {
 
     /// Makes a value that has no form yet into another that stands for the same term: a form, or
     /// a thunk or closure if it is no larger. Its own term is forgotten.
+    #[inline]
     pub(in crate::machine) fn replace(&self, other: Value) {
-        if self.state() == State::Blackhole
-            || (State::Written..=State::Binder).contains(&self.state())
+        let has_term = (State::Written..=State::Binder).contains(&self.state());
+        let fits = self.has_room_for(other.shape()) && other.owners() == 1;
+        let moves = fits && matches!(other.state(), State::Thunk | State::Closure);
+        if (has_term || self.state() == State::Blackhole) && (moves || other.state() <= State::Link)
         {
-            let fits = self.has_room_for(other.shape()) && other.owners() == 1;
-            let moves = fits && matches!(other.state(), State::Thunk | State::Closure);
-            if moves || other.state() <= State::Link {
-                let old = self.interpreted();
-                unsafe {
-                    self.drop_term();
-                    if moves { self.take_over(other) } else { self.become_form(other) }
-                }
-                drop(old);
-            }
-        }
-    }
-
-    /// [`Value::replace`] by `symbol(args)`, without making a node for that if it fits in this one.
-    #[inline(always)]
-    pub(in crate::machine) fn construct<const N: usize>(&self, symbol: Symbol, args: [Value; N]) {
-        let shape = Shape::new(State::Form, N);
-        if matches!(self.state(), State::Written | State::Term) && self.has_room_for(shape) {
             unsafe {
-                let old = (self.slot::<Term>(TERM).read(), self.slot::<Env>(ENV).read());
-                self.slot::<[Value; N]>(0).write(args);
-                self.reshape(shape, Key::of(symbol, N).word());
-                drop(old);
+                let _old = has_term
+                    .then(|| (self.slot::<Term>(TERM).read(), self.slot::<Env>(ENV).read()));
+                if moves { self.take_over(other) } else { self.become_form(other) }
             }
-        } else {
-            self.replace(Value::evaluated(Head::Op(symbol), args));
         }
     }
 

@@ -37,7 +37,7 @@ impl Random {
             Random { rng: Rng::with_seed(seed), theory, program, constructors, eta, recent };
         for binders in [&[][..], &[0], &[0, 0], &[], &[0], &[1], &[2, 0], &[0; 5]] {
             let constructor =
-                random.declare(binders, Role::Constructor { equalities: vec![], indices: 0 });
+                random.declare(binders, Role::Constructor { equalities: [].into(), indices: 0 });
             random.constructors.push(constructor);
         }
         let omega = random.declare(&[], Role::Destructor);
@@ -79,7 +79,7 @@ impl Random {
 
     /// A pair with its projections and its η, and a function that matches up to that.
     fn surjective_pairing(&mut self) {
-        let pair = self.declare(&[0, 0], Role::Constructor { equalities: vec![], indices: 0 });
+        let pair = self.declare(&[0, 0], Role::Constructor { equalities: [].into(), indices: 0 });
         let left = |head| Term::op(head, [Term::op(pair, Term::variables(2))]);
         let projections = [1, 0].map(|index| {
             let projection = self.declare(&[0], Role::Destructor);

@@ -7,7 +7,6 @@ use crate::core::{Level, Premise, Symbol, Telescope, Term};
 use crate::kernel::Context;
 use crate::kernel::context::Typing;
 use crate::kernel::error::Result;
-use crate::machine::convert::alike;
 use crate::machine::quote::variables;
 use crate::machine::{Env, Head, Machine, Reading, Value};
 
@@ -172,7 +171,7 @@ impl<'a> Fit<'a> {
         if sort.is(&goal) {
             return Ok(true);
         }
-        if !alike(form, other) {
+        if !form.is_like(other) {
             // It may be stuck on an unknown, which reads back as elided.
             let computes =
                 matches!(form.head, Head::Op(symbol) if !machine.theory.is_inert(symbol));
