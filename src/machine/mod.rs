@@ -31,6 +31,7 @@ mod interpret;
 mod matching;
 mod program;
 pub mod quote;
+mod read_back;
 mod runtime;
 mod sharing;
 mod state;

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::head::Head;
-use super::quote::applied;
+use super::read_back::applied;
 use super::runtime::value::Value;
 use super::state::{Halt, Machine};
 use crate::base::{Name, Span, deep};

@@ -130,7 +130,7 @@ impl Layout {
                     if gains && reach.saturating_add_signed(lines.shift) > self.width {
                         lines.text.push_str(&self.text[copied..byte - self.offset]);
                         lines.text.push('\n');
-                        lines.text.extend(std::iter::repeat_n(' ', indent));
+                        lines.text.push_str(&" ".repeat(indent));
                         (copied, lines.indent) = (byte - self.offset + 1, indent);
                         lines.shift = indent as isize - (column + 1) as isize;
                     }

@@ -94,12 +94,6 @@ pub struct Renamer<'a> {
 
 impl Renamer<'_> {
     pub fn rename(printer: &Printer, locals: &[Name], term: &Term) -> Term {
-        if !term
-            .subterms()
-            .any(|(term, _)| matches!(term.kind(), Kind::Bind { .. } | Kind::Let { .. }))
-        {
-            return term.clone();
-        }
         let variables = locals.iter().map(|_| Variable::default()).collect();
         let holders = locals.iter().enumerate().map(|(level, name)| (*name, vec![level])).collect();
         let (constants, variants) = Default::default();

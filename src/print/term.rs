@@ -55,8 +55,25 @@ enum Piece<'t> {
 impl Printer<'_> {
     /// Prints a term on a line that is already filled to `column`.
     pub fn print(&self, locals: &[Name], term: &Term, column: usize) -> Printed {
-        let term = Renamer::rename(self, locals, &self.unchain(term));
-        let (pieces, plain) = (vec![Piece::Term(&term, ANYWHERE)], FxHashMap::default());
+        let (mut term, mut is_renamed) = (self.unchain(term), false);
+        // A large result seldom binds a variable, and is not worth searching for one beforehand.
+        loop {
+            match self.write(locals, &term, column, is_renamed) {
+                Some(printed) => return printed,
+                None => (term, is_renamed) = (Renamer::rename(self, locals, &term), true),
+            }
+        }
+    }
+
+    /// `None` if the term binds a variable and has not been renamed.
+    fn write(
+        &self,
+        locals: &[Name],
+        term: &Term,
+        column: usize,
+        is_renamed: bool,
+    ) -> Option<Printed> {
+        let (pieces, plain) = (vec![Piece::Term(term, ANYWHERE)], FxHashMap::default());
         let mut writer = Writer { printer: self, locals: locals.to_vec(), pieces, plain };
         let mut layout = Layout::new(column, self.width);
         while let Some(piece) = writer.pieces.pop() {
@@ -88,6 +105,7 @@ impl Printer<'_> {
                     writer.pieces.push(Piece::Arguments(later));
                     writer.pieces.push(Piece::Term(next, ANYWHERE));
                 }
+                Piece::Bind(_) if !is_renamed => return None,
                 Piece::Bind(name) => writer.locals.push(name),
                 Piece::Unbind(count) => writer.locals.truncate(writer.locals.len() - count),
                 Piece::EndOfMarked => {
@@ -95,7 +113,7 @@ impl Printer<'_> {
                 }
             }
         }
-        layout.finish()
+        Some(layout.finish())
     }
 
     fn spell(&self, name: Name) -> Cow<'static, str> {

@@ -7,6 +7,7 @@ mod random;
 
 use oracle::Oracle;
 use random::Random;
+use rustc_hash::FxHashSet;
 
 use super::quote::variables;
 use super::{Env, Head, Machine, Reading, Value};
@@ -38,6 +39,23 @@ impl Case<'_> {
         let quoted =
             self.machine.within(steps, |machine| machine.quote(value.clone(), DEPTH, reading));
         quoted.unwrap_or_else(|halt| panic!("{:?}", halt.limit))
+    }
+
+    /// A graph over the normal form. Each level pairs two recent variables, and some go under a
+    /// binder first.
+    fn tower(&self, levels: usize, rng: &mut fastrand::Rng) -> Value {
+        let [pair, lambda] = [2, 5].map(|n| self.machine.theory.symbols().nth(n).unwrap());
+        let define =
+            |value, body| Term::new(Kind::Let { name: Name::BLANK, value, body }, Span::NONE);
+        let recent = |rng: &mut fastrand::Rng| Term::var(Index(u32::from(rng.u8(..4) == 0)));
+        let tower = (0..levels).fold(Term::var(Index(0)), |body, _| match rng.u8(..5) {
+            0 => Term::op(
+                lambda,
+                [Term::bind(&[Name::BLANK], define(Term::op(pair, Term::variables(2)), body))],
+            ),
+            _ => define(Term::op(pair, [recent(rng), recent(rng)]), body),
+        });
+        self.machine.delay(&define(self.normal.clone(), tower), self.env)
     }
 }
 
@@ -144,24 +162,34 @@ fn a_value_that_was_interrupted_means_what_it_did() {
 fn a_graph_is_read_back_with_its_sharing() {
     let (mut rng, mut shared) = (fastrand::Rng::with_seed(4), 0);
     for_all(4_000_000, |case| {
-        let theory = case.machine.theory;
-        let [pair, lambda] = [2, 5].map(|number| theory.symbols().nth(number).unwrap());
-        let define =
-            |value, body| Term::new(Kind::Let { name: Name::BLANK, value, body }, Span::NONE);
-        let recent = |rng: &mut fastrand::Rng| Term::var(Index(u32::from(rng.u8(..4) == 0)));
-        // Each level pairs two recent variables, and some go under a binder first.
-        let tower = (0..7).fold(Term::var(Index(0)), |body, _| match rng.u8(..5) {
-            0 => Term::op(
-                lambda,
-                [Term::bind(&[Name::BLANK], define(Term::op(pair, Term::variables(2)), body))],
-            ),
-            _ => define(Term::op(pair, [recent(&mut rng), recent(&mut rng)]), body),
-        });
-        let value = case.machine.delay(&define(case.normal.clone(), tower), case.env);
+        let value = case.tower(7, &mut rng);
         let Ok(Some(term)) = case.machine.quote_shared(&value, DEPTH) else { return true };
         shared += 1;
         let again = case.machine.delay(&term, case.env);
         case.quote(&again, Reading::Written, ENOUGH) == case.quote(&value, Reading::Written, ENOUGH)
     });
     assert!(shared > 100, "only {shared} had much to share");
+}
+
+#[test]
+fn a_large_normal_form_shares_its_parts_and_is_the_same_tree() {
+    let (mut rng, mut shared) = (fastrand::Rng::with_seed(5), 0);
+    for_all(5_000_000, |case| {
+        if rng.u8(..40) > 0 || case.normal.subterms().count() > 20 {
+            return true;
+        }
+        let value = case.tower(20, &mut rng);
+        let Ok(tree) = case.machine.quote_some(value.clone(), DEPTH, Reading::Written, 300_000)
+        else {
+            return false;
+        };
+        if !tree.is_whole() {
+            return true;
+        }
+        let Some(normal) = case.quote(&value, Reading::Normal, u64::MAX) else { return false };
+        let nodes: Vec<usize> = normal.subterms().map(|(part, _)| part.address()).collect();
+        shared += usize::from(nodes.iter().collect::<FxHashSet<_>>().len() < nodes.len() / 2);
+        normal == tree
+    });
+    assert!(shared > 3, "only {shared} were large");
 }
