@@ -88,13 +88,13 @@ impl Code {
 
     /// An instruction that can make this test, and has no cases yet.
     fn switch(&mut self, test: &Test, otherwise: Label, origin: &Origin) -> Instruction {
-        let (from, into, cases) = (test.occurrence, test.form, Cases::new(otherwise));
+        let (from, into, cases) = (test.occurrence, test.form, Box::new(Cases::new(otherwise)));
         let Some((link, _)) = test.chain else {
             return Instruction::Switch {
                 from,
                 into,
-                keys: [Key::NONE; 2],
-                labels: [otherwise; 2],
+                keys: [Key::NONE; 3],
+                labels: [otherwise; 3],
                 cases,
             };
         };

@@ -105,9 +105,9 @@ pub enum Instruction {
     Switch {
         from: Occurrence,
         into: Register,
-        keys: [Key; 2],
-        labels: [Label; 2],
-        cases: Cases,
+        cases: Box<Cases>,
+        keys: [Key; 3],
+        labels: [Label; 3],
     },
     /// Borrows an occurrence and a count of 0 for the [`Instruction::Count`] at `next`.
     StartCount {
@@ -121,7 +121,7 @@ pub enum Instruction {
         into: Register,
         link: Key,
         most: u64,
-        cases: Cases,
+        cases: Box<Cases>,
     },
     /// Tries an equation with the general matcher.
     Match {

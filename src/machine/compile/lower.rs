@@ -57,16 +57,17 @@ impl Code {
         row: &Row,
         origin: &Origin,
     ) -> Label {
-        let count = row.captures.len();
-        let mut lowering = Lowering::new(self, theory, count);
+        let (mut row, count) = (row.clone(), row.captures.len());
         let plan = if is_compilable(theory, right, count) {
-            lowering.plan(right)
+            let right = row.reuse(right);
+            Lowering::new(self, theory, row.captures.len()).plan(&right)
         } else {
-            let block = Block::new(right.clone(), count, 0);
+            let (mut lowering, block) =
+                (Lowering::new(self, theory, count), Block::new(right.clone(), count, 0));
             let thunk = lowering.allocate(Allocation::Thunk(block), (0..count).collect());
             Plan { exit: Exit::Enter(thunk), ..lowering.plan }
         };
-        self.emit(plan, row, Some(Instruction::Fire), origin)
+        self.emit(plan, &row, Some(Instruction::Fire), origin)
     }
 }
 

@@ -196,13 +196,15 @@ impl Allocator {
 
     /// Takes the given variables that are used out of the redex, and lets go of the rest of it.
     fn take_apart(&mut self, row: &Row) {
-        let used: Vec<(Variable, Occurrence)> =
+        let mut used: Vec<(Variable, Occurrence)> =
             row.captures.iter().copied().enumerate().filter(|(at, _)| self.uses[*at] > 0).collect();
+        used.sort_by_key(|(_, at)| at.child);
         let children =
             |form| used.iter().filter(move |(_, at)| at.register == form).map(|(child, _)| *child);
-        // A form whose arguments are all wanted can hand on its references to them.
+        // A form that is not wanted, but whose arguments all are, can hand on its references to them.
         let unpacked: Vec<_> = (row.tests.iter())
             .filter(|test| test.occurrence.child.is_none() && test.chain.is_none())
+            .filter(|test| used.iter().all(|(_, at)| *at != test.occurrence))
             .filter(|test| {
                 (1..=FEW).contains(&test.head.1) && children(test.form).count() == test.head.1
             })

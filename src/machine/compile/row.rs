@@ -1,7 +1,8 @@
 //! Left sides as lists of tests, and what can be told from those of the arguments that are forced.
 
 use super::instruction::{Occurrence, Register};
-use crate::core::{Equation, Kind, Role, Symbol, Term, Theory};
+use crate::base::deep;
+use crate::core::{Equation, Index, Kind, Role, Symbol, Term, Theory};
 use crate::machine::block::Block;
 use crate::machine::head::Key;
 
@@ -26,19 +27,22 @@ impl Test {
     }
 }
 
+#[derive(Clone, Default)]
 pub struct Row {
     pub arity: Register,
     /// In order of reading.
     pub tests: Vec<Test>,
     /// Where the metavariables are.
     pub captures: Vec<Occurrence>,
+    /// The parts that are tested and have arguments, and where they are.
+    parts: Vec<(Term, Occurrence)>,
 }
 
 impl Row {
     /// `None` if tests of heads cannot match this left side.
     pub fn of(theory: &Theory, equation: &Equation) -> Option<Row> {
         let (head, patterns) = equation.left.operation()?;
-        let mut row = Row { arity: patterns.len() as Register, tests: vec![], captures: vec![] };
+        let mut row = Row { arity: patterns.len() as Register, ..Row::default() };
         for (pattern, register) in patterns.iter().zip(0..) {
             row.add(pattern, Occurrence { register, child: None })?;
         }
@@ -51,7 +55,25 @@ impl Row {
     pub fn of_block(block: &Block) -> Row {
         let capture = |register| Occurrence { register: register as Register, child: None };
         let captures = block.scope().map(capture).collect();
-        Row { arity: block.registers() as Register, tests: Vec::new(), captures }
+        Row { arity: block.registers() as Register, captures, ..Row::default() }
+    }
+
+    /// A right side with a variable for each part of the left that it repeats, as in
+    /// `f(S(n)) --> g(S(n), n)`. Those parts are captured too, and so are not made again.
+    pub fn reuse(&mut self, right: &Term) -> Term {
+        let Kind::Op(symbol, _) = right.kind() else { return right.clone() };
+        let is_it =
+            |part: &Term| part.operation().is_some_and(|(o, _)| o == *symbol) && part == right;
+        let Some(&(_, occurrence)) = self.parts.iter().find(|(part, _)| is_it(part)) else {
+            return deep(|| right.map(|arg, _| self.reuse(arg)));
+        };
+        // A new variable goes outermost, where it disturbs no index.
+        let index =
+            self.captures.iter().rev().position(|at| *at == occurrence).unwrap_or_else(|| {
+                self.captures.insert(0, occurrence);
+                self.captures.len() - 1
+            });
+        Term::var(Index(index as u32))
     }
 
     /// The registers that the arguments and the tests take.
@@ -68,6 +90,7 @@ impl Row {
         let (symbol, args) = rest.operation().filter(|_| self.tests.len() < MOST_TESTS)?;
         let form = self.registers();
         self.tests.push(Test { occurrence, chain, head: (symbol, args.len()), form });
+        self.parts.extend((!args.is_empty()).then(|| (pattern.clone(), occurrence)));
         args.iter().enumerate().try_for_each(|(position, arg)| {
             self.add(arg, Occurrence { register: form, child: Some(position.try_into().ok()?) })
         })

@@ -93,6 +93,7 @@ impl Machine<'_> {
                         break match (value.word(), value.state()) {
                             (word, _) if word == keys[0].word() => labels[0],
                             (word, _) if word == keys[1].word() => labels[1],
+                            (word, _) if word == keys[2].word() => labels[2],
                             (word, State::Form | State::Link) => cases.find(0, word),
                             (_, State::Indirect | State::Kept) => {
                                 value = value.child(0);

@@ -167,6 +167,11 @@ impl Random {
         };
         let again = Term::op(head, patterns.iter().map(&mut smaller));
         self.recent = if again == left { vec![] } else { vec![(scope.clone(), again.clone()); 3] };
+        let parts = left
+            .subterms()
+            .skip(1)
+            .filter(|(part, bound)| *bound == 0 && part.operation().is_some());
+        self.recent.extend(parts.map(|(part, _)| (scope.clone(), part.clone())));
         let right = match self.rng.u8(..4) {
             0 if again != left => again,
             _ => self.term_below(head, &scope, 8),
