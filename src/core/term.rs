@@ -286,6 +286,17 @@ impl Term {
         (names, term)
     }
 
+    /// The same variables, one by one.
+    #[inline]
+    pub fn binders(&self) -> impl Iterator<Item = &Name> {
+        let mut term = self;
+        std::iter::from_fn(move || {
+            let Kind::Bind { name, body } = term.kind() else { return None };
+            term = body;
+            Some(name)
+        })
+    }
+
     /// An argument without its binders.
     #[inline]
     pub fn body(&self) -> &Term {

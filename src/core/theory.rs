@@ -9,7 +9,8 @@ use super::{Declaration, Equation, Eta, Irrelevance, Role, Symbol, Term};
 
 #[derive(Default)]
 pub struct Theory {
-    declarations: Vec<Declaration>,
+    #[expect(clippy::vec_box, reason = "a long library would be copied each time that it doubles")]
+    declarations: Vec<Box<Declaration>>,
     primitives: Vec<Symbol>,
     equations: Vec<Rc<Equation>>,
     by_head: FxHashMap<Symbol, Vec<usize>>,
@@ -209,7 +210,7 @@ impl Theory {
         if !matches!(declaration.role, Role::Definition { .. } | Role::Function) {
             self.primitives.push(symbol);
         }
-        self.declarations.push(declaration);
+        self.declarations.push(Box::new(declaration));
         symbol
     }
 

@@ -313,13 +313,12 @@ impl<'t, O: Observer> Checker<'t, O> {
     /// The premise of ExtMSub where `Δ` is not empty.
     #[inline(never)]
     fn check_abstraction(&mut self, arg: &Term, premise: &Premise, env: &Env) -> Result<()> {
-        let (names, body) = arg.unbind();
-        if names.len() != premise.binders.len() {
+        if arg.binders().count() != premise.binders.len() {
             return Err(self.error(Problem::Malformed, arg));
         }
         let outer = self.context.mark();
-        let sort = self.context.enter(&self.machine, premise, &names, env);
-        let checked = deep(|| self.check(body, &sort));
+        let sort = self.context.enter(&self.machine, premise, arg.binders(), env);
+        let checked = deep(|| self.check(arg.body(), &sort));
         self.context.rewind(outer);
         checked
     }

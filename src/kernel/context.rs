@@ -121,16 +121,16 @@ impl Context {
     }
 
     /// Binds the variables of a premise that is read in `env`, and returns its sort under them.
-    #[inline]
-    pub fn enter(
+    #[inline(always)]
+    pub fn enter<'n>(
         &mut self,
         machine: &Machine,
         premise: &Premise,
-        names: &[Name],
+        names: impl IntoIterator<Item = &'n Name>,
         env: &Env,
     ) -> Value {
         let mut env = env.clone();
-        for (name, (_, sort)) in names.iter().zip(&premise.binders) {
+        for (name, (_, sort)) in names.into_iter().zip(&premise.binders) {
             let variable = self.bind(*name, machine.delay_sort(sort, &env));
             env = env.push(variable);
         }

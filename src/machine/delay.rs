@@ -55,7 +55,7 @@ impl Machine<'_> {
     pub fn delay(&self, term: &Term, env: &Env) -> Value {
         match term.kind() {
             Kind::Var(index) => env.get(*index).clone(),
-            Kind::Op(symbol, args) if args.is_empty() => self.constant(*symbol),
+            Kind::Op(symbol, args) if args.is_empty() => self.program.constant(*symbol, Some(term)),
             Kind::Op(symbol, _) => self.delay_operation(*symbol, term, env),
             _ => self.delay_other(term, env),
         }
@@ -108,7 +108,7 @@ impl Machine<'_> {
 
     #[inline(always)]
     pub fn constant(&self, symbol: Symbol) -> Value {
-        self.program.constant(symbol)
+        self.program.constant(symbol, None)
     }
 
     /// Like [`Machine::delay`], for a term whose head is about to be looked at.
@@ -190,8 +190,10 @@ impl Machine<'_> {
             Kind::Meta(index, args) => {
                 closure = env.get(*index).abstraction()?;
                 let operation = self.inert(closure.term.body())?;
-                let args = args.iter().map(|arg| self.delay(arg, env));
-                inside = closure.env.extend(args, env.is_written());
+                inside = match &args[..] {
+                    [only] => closure.env.add(self.delay(only, env), env.is_written()),
+                    _ => self.extend(closure.env, args, env),
+                };
                 (operation, &inside)
             }
             _ => (self.inert(term)?, env),
@@ -200,6 +202,12 @@ impl Machine<'_> {
             [] => self.constant(symbol),
             _ => self.apply(Head::Op(symbol), args, env),
         })
+    }
+
+    /// An environment with some terms of another as its next variables.
+    #[inline(never)]
+    fn extend(&self, outer: Env, args: &[Term], env: &Env) -> Env {
+        outer.extend(args.iter().map(|arg| self.delay(arg, env)), env.is_written())
     }
 
     /// The parts of an operation whose head nothing rewrites or unfolds.

@@ -65,21 +65,25 @@ impl Program {
         self.symbols.get(symbol.number()).is_some_and(|slot| slot.is_inert)
     }
 
-    #[inline]
-    pub(super) fn constant(&self, symbol: Symbol) -> Value {
+    /// The value of a symbol without arguments. A term for it that is at hand saves making one.
+    #[inline(always)]
+    pub(super) fn constant(&self, symbol: Symbol, term: Option<&Term>) -> Value {
         let slot = &self.symbols[symbol.number()].constant;
-        let value = slot.take().unwrap_or_else(|| self.make_constant(symbol));
+        let value = slot.take().unwrap_or_else(|| self.make_constant(symbol, term));
         // The slot is empty, which saves looking for something to drop.
         std::mem::forget(slot.replace(Some(value.clone())));
         value
     }
 
     #[cold]
-    fn make_constant(&self, symbol: Symbol) -> Value {
+    fn make_constant(&self, symbol: Symbol, term: Option<&Term>) -> Value {
         self.made.borrow_mut().push(symbol);
         match self.is_inert(symbol) {
             true => Value::evaluated(Head::Op(symbol), []),
-            false => Value::suspended(Term::op(symbol, []), Env::EMPTY, true),
+            false => {
+                let term = term.cloned().unwrap_or_else(|| Term::op(symbol, []));
+                Value::suspended(term, Env::EMPTY, true)
+            }
         }
     }
 

@@ -47,7 +47,7 @@ impl Shared {
             Some((term, Kind::Op(head, parts))) if *head == symbol && are_same(parts, given) => {
                 term.clone()
             }
-            _ => slot.insert(Term::applied(symbol, args, Span::NONE)).clone(),
+            _ => remember(slot, || Term::applied(symbol, args, Span::NONE)),
         }
     }
 
@@ -60,7 +60,7 @@ impl Shared {
             {
                 term.clone()
             }
-            _ => slot.insert(Term::new(Kind::Bind { name, body }, Span::NONE)).clone(),
+            _ => remember(slot, || Term::new(Kind::Bind { name, body }, Span::NONE)),
         }
     }
 
@@ -71,6 +71,13 @@ impl Shared {
         };
         &mut self.recent[(parts.iter().fold(former as u64, mix) >> (u64::BITS - RECENT)) as usize]
     }
+}
+
+#[inline(never)]
+fn remember(slot: &mut Option<Term>, make: impl FnOnce() -> Term) -> Term {
+    let term = make();
+    *slot = Some(term.clone());
+    term
 }
 
 #[inline(always)]

@@ -162,7 +162,7 @@ impl Machine<'_> {
                 }
                 Instruction::Constant { value, into } => frame.put(*into, value.clone()),
                 Instruction::Global { symbol, into } => {
-                    frame.put(*into, self.program.constant(*symbol))
+                    frame.put(*into, self.program.constant(*symbol, None))
                 }
                 Instruction::Build { key, node, into } => {
                     frame.put(*into, build(frame, key.word(), node))
