@@ -16,7 +16,7 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
-use std::ptr;
+use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The sizes of small blocks are multiples of this.
@@ -81,16 +81,19 @@ pub fn ceiling() -> usize {
 /// A block of from one to [`SMALL`] grains, aligned for a `u64`; null if memory has run out.
 #[inline]
 pub fn take_small(grains: usize) -> *mut u8 {
+    take_kept(grains).map_or_else(|| take_fresh(grains), NonNull::as_ptr)
+}
+
+/// The same, if such a block has been kept. There is none of from [`SMALL`] + 1 to 31 grains.
+#[inline(always)]
+pub fn take_kept(grains: usize) -> Option<NonNull<u8>> {
     SPARES.with(|spares| {
         let Spares { first, room } = &spares[grains % LISTS];
-        let block = first.get();
-        if block.is_null() {
-            return take_fresh(grains);
-        }
+        let block = NonNull::new(first.get())?;
         // SAFETY: the block is on the list.
         first.set(unsafe { block.cast::<*mut u8>().read() });
         room.set(room.get() + 1);
-        block
+        Some(block)
     })
 }
 

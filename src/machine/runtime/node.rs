@@ -96,15 +96,18 @@ impl Shape {
 
 impl Value {
     /// A node whose slots must be filled as its shape says, before it is used or dropped.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn allocate(shape: Shape, word: u64) -> Value {
-        let block = match shape.size() {
-            grains @ ..=SMALL => memory::take_small(grains),
-            _ => unsafe { alloc::alloc(shape.large_layout()) },
-        };
-        let Some(node) = NonNull::new(block.cast::<Header>()) else {
-            alloc::handle_alloc_error(Layout::new::<Header>())
-        };
+        #[cold]
+        fn take_fresh(shape: Shape) -> NonNull<u8> {
+            let block = match shape.size() {
+                grains @ ..=SMALL => memory::take_small(grains),
+                _ => unsafe { alloc::alloc(shape.large_layout()) },
+            };
+            NonNull::new(block)
+                .unwrap_or_else(|| alloc::handle_alloc_error(Layout::new::<Header>()))
+        }
+        let node = memory::take_kept(shape.size()).unwrap_or_else(|| take_fresh(shape)).cast();
         unsafe { node.write(Header { count: 1, shape, word }) };
         Value(node)
     }
