@@ -103,7 +103,7 @@ fn report(name: &str, figure: Figure, ours: Figure) {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (folder, tacitt) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_tacitt"));
+    let tacitt = env!("CARGO_BIN_EXE_tacitt");
     let mut wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if wanted.is_empty() {
@@ -117,41 +117,53 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             report("tacitt", launch, launch);
         }
     }
-    for wish in &wanted {
-        let (name, size) = wish.split_once('=').unwrap_or((wish, ""));
-        if name == "editor" {
-            editor::measure(tacitt, if size.is_empty() { editor::SIZE } else { size.parse()? })?;
-            continue;
-        }
-        let workload = WORKLOADS
-            .iter()
-            .find(|workload| workload.name == name)
-            .ok_or(format!("no workload is called {name}"))?;
-        let size = if size.is_empty() { workload.size } else { size.parse()? };
-        let sources = (workload.sources)(size);
-        for (extension, text) in &sources {
-            std::fs::write(folder.path().join(name).with_extension(extension), text)?;
-        }
-        println!("{name}={size}");
-        let mut own = Command::new(tacitt);
-        own.args(["check", "--quiet", &format!("{name}.bitts")]).current_dir(&folder);
-        let takes_part = |(_, command, extension): &(&str, &str, &str)| {
-            is_on_path(command) && sources.iter().any(|(other, _)| other == extension)
-        };
-        let peers = PEERS.into_iter().filter(takes_part).map(|(title, command, extension)| {
-            (title, peer(command, &format!("{name}.{extension}"), folder.path()))
-        });
-        let (titles, mut commands): (Vec<_>, Vec<_>) =
-            [("tacitt", own)].into_iter().chain(peers).unzip();
-        let figures = measure(&mut commands);
-        if let [own, maude] = &mut commands[..]
-            && titles[1] == "Maude"
-            && normal_form(own)? != normal_form(maude)?
-        {
-            return Err(format!("tacitt and Maude disagree on {name}").into());
-        }
-        titles.iter().zip(&figures).for_each(|(title, figure)| report(title, *figure, figures[0]));
-        figures[0]?;
+    // A child's peak memory starts at that of its parent, so each workload gets a parent of its own.
+    if let [wish] = &wanted[..] {
+        return bench(tacitt, wish);
     }
+    for wish in &wanted {
+        if !Command::new(std::env::current_exe()?).arg(wish).status()?.success() {
+            return Err(format!("{wish} failed").into());
+        }
+    }
+    Ok(())
+}
+
+fn bench(tacitt: &str, wish: &str) -> Result<(), Box<dyn std::error::Error>> {
+    let folder = tempfile::tempdir()?;
+    let (name, size) = wish.split_once('=').unwrap_or((wish, ""));
+    if name == "editor" {
+        editor::measure(tacitt, if size.is_empty() { editor::SIZE } else { size.parse()? })?;
+        return Ok(());
+    }
+    let workload = WORKLOADS
+        .iter()
+        .find(|workload| workload.name == name)
+        .ok_or(format!("no workload is called {name}"))?;
+    let size = if size.is_empty() { workload.size } else { size.parse()? };
+    let sources = (workload.sources)(size);
+    for (extension, text) in &sources {
+        std::fs::write(folder.path().join(name).with_extension(extension), text)?;
+    }
+    println!("{name}={size}");
+    let mut own = Command::new(tacitt);
+    own.args(["check", "--quiet", &format!("{name}.bitts")]).current_dir(&folder);
+    let takes_part = |(_, command, extension): &(&str, &str, &str)| {
+        is_on_path(command) && sources.iter().any(|(other, _)| other == extension)
+    };
+    let peers = PEERS.into_iter().filter(takes_part).map(|(title, command, extension)| {
+        (title, peer(command, &format!("{name}.{extension}"), folder.path()))
+    });
+    let (titles, mut commands): (Vec<_>, Vec<_>) =
+        [("tacitt", own)].into_iter().chain(peers).unzip();
+    let figures = measure(&mut commands);
+    if let [own, maude] = &mut commands[..]
+        && titles[1] == "Maude"
+        && normal_form(own)? != normal_form(maude)?
+    {
+        return Err(format!("tacitt and Maude disagree on {name}").into());
+    }
+    titles.iter().zip(&figures).for_each(|(title, figure)| report(title, *figure, figures[0]));
+    figures[0]?;
     Ok(())
 }
