@@ -72,14 +72,15 @@ impl Name {
 
     #[inline(never)]
     fn intern(text: &str) -> Name {
-        let known = || TABLE.with_borrow(|table| table.get_index_of(text));
-        let add = || {
-            let normal: String = if text.is_ascii() { text.into() } else { text.nfc().collect() };
-            TABLE.with_borrow_mut(|table| {
+        let add = |table: &mut IndexSet<_, _>| match text.is_ascii() {
+            true => table.insert_full(&*String::from(text).leak()).0,
+            false => {
+                let normal: String = text.nfc().collect();
                 table.get_index_of(&*normal).unwrap_or_else(|| table.insert_full(normal.leak()).0)
-            })
+            }
         };
-        Name(known().unwrap_or_else(add) as u32)
+        Name(TABLE.with_borrow_mut(|table| table.get_index_of(text).unwrap_or_else(|| add(table)))
+            as u32)
     }
 
     /// Names are numbered from 0, so a table of them can be a vector.
@@ -112,4 +113,11 @@ fn names_are_equal_when_their_normal_forms_are() {
     assert_eq!(Name::new("the longer cafe\u{301}").as_str(), "the longer café");
     assert_eq!(Name::within("f(_)", 2..3), Name::BLANK);
     assert_ne!(Name::new("a"), Name::new("\0a"));
+    assert_ne!(Name::new("ab"), Name::new("ab\0"));
+    assert_eq!((Name::new("\u{212a}"), Name::new("K").as_str()), (Name::new("K"), "K"));
+    for end in 0..12 {
+        let text = "abcdefghijk";
+        assert_eq!(Name::within(text, 0..end), Name::new(&text[..end]));
+        assert_eq!(Name::within(text, end..11).as_str(), &text[end..]);
+    }
 }

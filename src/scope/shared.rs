@@ -6,7 +6,7 @@ use crate::base::{Name, Span};
 use crate::core::{Index, Kind, Symbol, Term};
 
 /// How many of the terms that were built last are remembered, as a power of two.
-const RECENT: u32 = 9;
+const RECENT: u32 = 10;
 
 /// An array of terms or a list. With their number known, arguments take no loop.
 pub(super) trait Arguments: AsRef<[Term]> + IntoIterator<Item = Term> {}
@@ -17,9 +17,12 @@ pub struct Shared {
     /// By index, and by the number of each symbol.
     variables: Vec<Option<Term>>,
     constants: Vec<Option<Term>>,
-    /// Operations and abstractions, by the addresses of their parts.
-    recent: Box<[Option<Term>; 1 << RECENT]>,
+    /// Operations and abstractions, by a hash of the addresses of their parts.
+    recent: Box<[Slot; 1 << RECENT]>,
 }
+
+/// With the hash beside it, a term that is no longer in the processor's cache is not looked at.
+type Slot = Option<(u64, Term)>;
 
 impl Default for Shared {
     fn default() -> Shared {
@@ -41,42 +44,51 @@ impl Shared {
 
     #[inline(always)]
     pub(super) fn operation(&mut self, symbol: Symbol, args: impl Arguments) -> Term {
-        let (slot, given) = (self.slot(symbol.number(), args.as_ref()), args.as_ref());
-        // After a `fail`, the number of a symbol may be another's, with other arguments.
-        match slot.as_ref().map(|term| (term, term.kind())) {
-            Some((term, Kind::Op(head, parts))) if *head == symbol && are_same(parts, given) => {
+        let (hash, slot) = self.slot(symbol.number(), args.as_ref());
+        match slot {
+            // After a `fail`, the number of a symbol may be another's, with other arguments.
+            Some((known, term))
+                if *known == hash
+                    && let Kind::Op(head, parts) = term.kind()
+                    && *head == symbol
+                    && are_same(parts, args.as_ref()) =>
+            {
                 term.clone()
             }
-            _ => remember(slot, || Term::applied(symbol, args, Span::NONE)),
+            _ => remember(slot, hash, || Term::applied(symbol, args, Span::NONE)),
         }
     }
 
     #[inline(always)]
     pub(super) fn abstraction(&mut self, name: Name, body: Term) -> Term {
-        let slot = self.slot(name.number(), std::slice::from_ref(&body));
-        match slot.as_ref().map(|term| (term, term.kind())) {
-            Some((term, Kind::Bind { name: bound, body: part, .. }))
-                if *bound == name && part.is(&body) =>
+        let (hash, slot) = self.slot(name.number(), std::slice::from_ref(&body));
+        match slot {
+            Some((known, term))
+                if *known == hash
+                    && let Kind::Bind { name: bound, body: part } = term.kind()
+                    && *bound == name
+                    && part.is(&body) =>
             {
                 term.clone()
             }
-            _ => remember(slot, || Term::new(Kind::Bind { name, body }, Span::NONE)),
+            _ => remember(slot, hash, || Term::new(Kind::Bind { name, body }, Span::NONE)),
         }
     }
 
     #[inline(always)]
-    fn slot(&mut self, former: usize, parts: &[Term]) -> &mut Option<Term> {
+    fn slot(&mut self, former: usize, parts: &[Term]) -> (u64, &mut Slot) {
         let mix = |key: u64, part: &Term| {
             key.wrapping_add(part.address() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        &mut self.recent[(parts.iter().fold(former as u64, mix) >> (u64::BITS - RECENT)) as usize]
+        let hash = parts.iter().fold(former as u64, mix);
+        (hash, &mut self.recent[(hash >> (u64::BITS - RECENT)) as usize])
     }
 }
 
 #[inline(never)]
-fn remember(slot: &mut Option<Term>, make: impl FnOnce() -> Term) -> Term {
+fn remember(slot: &mut Slot, hash: u64, make: impl FnOnce() -> Term) -> Term {
     let term = make();
-    *slot = Some(term.clone());
+    *slot = Some((hash, term.clone()));
     term
 }
 
