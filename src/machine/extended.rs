@@ -110,7 +110,8 @@ impl Machine<'_> {
             Scope { bound: heads(&taken), opened: heads(&state.opened), free: Vec::new() };
         let Some(normal) = self.strengthen(value, &mut scope)? else { return Ok(false) };
         let names: Vec<Name> = taken.iter().map(|(name, _)| *name).collect();
-        let env = Env::of(scope.free.into_iter().rev().map(Value::variable));
+        let free = |(head, arity)| Value::metavariable(head, &vec![Name::BLANK; arity]);
+        let env = Env::of(scope.free.into_iter().rev().map(free));
         self.found(index, self.delay(&Term::bind(&names, normal), &env), state)
     }
 
@@ -142,7 +143,7 @@ impl Machine<'_> {
                 args.pop().map(|core| Term::chain(symbol, chain.count, core))
             }
             Head::Op(symbol) => Some(Term::op(symbol, args)),
-            head => scope.index(head).map(|index| Term::meta(index, args)),
+            head => scope.index(head, args.len()).map(|index| Term::meta(index, args)),
         };
         scope.bound.truncate(outer);
         Ok(term.map(|term| Term::bind(&names, term)))
@@ -152,16 +153,19 @@ impl Machine<'_> {
 /// The scope of a normal form: the variables that it may bind, then any others, innermost first.
 struct Scope {
     bound: Vec<Head>,
-    free: Vec<Head>,
+    /// Each with its arity, since `x. m{x}` is taken to be the value of `m`.
+    free: Vec<(Head, usize)>,
     opened: Vec<Head>,
 }
 
 impl Scope {
-    fn index(&mut self, head: Head) -> Option<Index> {
-        let known = self.bound.iter().rev().chain(&self.free).position(|other| *other == head);
+    fn index(&mut self, head: Head, arity: usize) -> Option<Index> {
+        let mut all =
+            self.bound.iter().rev().map(|head| (*head, arity)).chain(self.free.iter().copied());
+        let known = all.position(|other| other == (head, arity));
         if known.is_none() && !self.opened.contains(&head) {
-            self.free.push(head);
-            return self.index(head);
+            self.free.push((head, arity));
+            return self.index(head, arity);
         }
         known.map(|index| Index(index as u32))
     }
