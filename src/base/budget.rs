@@ -147,6 +147,11 @@ impl Budget {
         result
     }
 
+    /// The limit that work would come to if it went on for ever.
+    pub fn in_the_end(&self) -> Limit {
+        if self.allowance.get() < self.fuel { Limit::Allowance } else { Limit::Fuel }
+    }
+
     fn look_after(&self, step: u64) {
         self.left.set(step.wrapping_sub(self.steps()) as i64);
         self.next_look.set(step);

@@ -34,7 +34,11 @@ impl Machine<'_> {
                 }
                 Ok(value)
             }
-            Work::Cycle => Err(Stopped(Limit::Fuel, value.clone())),
+            Work::Cycle => {
+                // Only a constant can need itself. Later work should start on it afresh.
+                self.program.forget_constants();
+                Err(Stopped(self.budget.in_the_end(), value.clone()))
+            }
         }
     }
 

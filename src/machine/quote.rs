@@ -61,7 +61,7 @@ impl Machine<'_> {
 
     /// A value with any ascription, `let` or instantiation at its head carried out.
     pub(super) fn unwrapped(&mut self, value: &Value) -> Result<Value, Halt> {
-        let mut value = value.clone();
+        let (mut value, mut earlier, mut hops) = (value.clone(), value.clone(), 0u64);
         while let Some(Suspension { term, env }) = value.suspension() {
             self.poll()?;
             value = match term.kind() {
@@ -76,6 +76,14 @@ impl Machine<'_> {
                 Kind::Ascribe { term, .. } => self.delay(term, &env),
                 _ => break,
             };
+            // A constant that needs itself may lead back to itself, which Brent's method finds.
+            if value.is(&earlier) {
+                return Err(self.halt(self.budget.in_the_end()));
+            }
+            hops += 1;
+            if hops.is_power_of_two() {
+                earlier = value.clone();
+            }
         }
         Ok(value)
     }

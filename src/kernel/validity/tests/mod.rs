@@ -343,3 +343,22 @@ fn each_suggested_line_is_accepted_and_helps() {
         }
     }
 }
+
+#[test]
+fn a_constant_that_needs_itself_matters_only_where_it_is_needed() {
+    let mut repl = Repl::open("empty").with_fuel(1_000_000);
+    repl.accept(
+        "sort T ()
+constructor z () () : T
+constructor s () (x : T) : T
+constructor v () () : T
+constructor w () () : T
+destructor first () [x : T] (y : T) : T
+equation first(x, y) --> x
+equation v --> w
+equation w --> v
+assert first(z, w) = first(z, s(z))",
+    );
+    assert!(repl.enter("assert first(z, w) = first(s(z), z)").contains("are not equal"));
+    assert!(repl.enter("assert w = z").contains("out of fuel"));
+}
