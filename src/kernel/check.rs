@@ -9,7 +9,7 @@
 //! | `Γ ∣ v : Θ ⊢ t ⇐ Ξ` | [`Checker::check_arguments`] | EmptyMSub, ExtMSub |
 //!
 //! Def and Let are for definitions, which the paper does not have. A metavariable substitution is
-//! an [`Env`], so the paper's `T[v]` is `delay(T, v)`.
+//! an [`Env`], so the paper's `T[v]` is `delay_sort(T, v)`.
 
 use std::borrow::Cow;
 use std::rc::Rc;

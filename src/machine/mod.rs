@@ -6,6 +6,7 @@
 //! | operation | gives |
 //! |---|---|
 //! | [`delay`](Machine::delay) | the value of a term, with no work done yet: the paper's `t[v]` |
+//! | [`delay_sort`](Machine::delay_sort) | the same for a sort, whose heads are about to be looked at |
 //! | [`open`](Machine::open) | the body of a value that binds variables, with those replaced |
 //! | [`force`](Machine::force) | its head normal [`Form`] |
 //! | [`as_written`](Machine::as_written) | its head and arguments as they stand, perhaps a redex |

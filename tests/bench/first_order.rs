@@ -32,7 +32,7 @@ fn sources(rules: &str, query: &str) -> Sources {
         maude += &format!("eq {} .\n", rule.replace("-->", "="));
     }
     vec![
-        ("bitts", format!("{tacitt}evaluate {query}\n")),
+        ("tt", format!("{tacitt}evaluate {query}\n")),
         ("maude", format!("{maude}endfm\nred {query} .\nquit\n")),
     ]
 }

@@ -147,7 +147,7 @@ fn bench(tacitt: &str, wish: &str) -> Result<(), Box<dyn std::error::Error>> {
     }
     println!("{name}={size}");
     let mut own = Command::new(tacitt);
-    own.args(["check", "--quiet", &format!("{name}.bitts")]).current_dir(&folder);
+    own.args(["check", "--quiet", &format!("{name}.{}", sources[0].0)]).current_dir(&folder);
     let takes_part = |(_, command, extension): &(&str, &str, &str)| {
         is_on_path(command) && sources.iter().any(|(other, _)| other == extension)
     };

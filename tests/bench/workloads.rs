@@ -47,7 +47,7 @@ fn lemmas(count: usize) -> Sources {
   by elim a; all simp add_assoc, {earlier} end\n"
         )
     };
-    vec![("bitts", "import maths\n".to_string() + &(0..count).map(lemma).collect::<String>())]
+    vec![("tt", "import maths\n".to_string() + &(0..count).map(lemma).collect::<String>())]
 }
 
 pub fn numeral(n: usize) -> String {

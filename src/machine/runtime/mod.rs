@@ -1,4 +1,5 @@
-//! The heap of values, and the loop that runs compiled code on it: all of the machine's `unsafe`.
+//! The heap of values and environments, and the loop that runs compiled code on it: all of the
+//! machine's `unsafe`.
 //!
 //! Nodes have the size of their contents, a thunk is overwritten by its result, and registers are
 //! read without checks and lend or hand on their references without counting them. Safe Rust can do
