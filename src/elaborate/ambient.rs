@@ -5,7 +5,7 @@ use crate::base::{Budget, Limits, Name};
 use crate::core::{Level, Term};
 use crate::kernel::observe::Observer;
 use crate::kernel::{Checker, Context, Framework};
-use crate::machine::{Machine, Reading, Value};
+use crate::machine::{Halt, Machine, Reading, Value};
 use crate::print::Printer;
 use crate::report::{Code, Diagnostic, Fault, Reporter};
 use crate::scope::{Resolver, Scope};
@@ -69,6 +69,8 @@ impl<'a> Ambient<'a> {
 
     /// Reads a value back, but no more of it than would be printed.
     pub fn quote(&self, value: Value, depth: Level, reading: Reading) -> Result<Term, Fault> {
-        Ok(self.machine().quote_some(value, depth, reading, self.printer.limit)?)
+        let term = self.machine().quote_some(value, depth, reading, self.printer.limit)?;
+        self.budget.afford(self.printer.memory_for_chains(&term)).map_err(Halt::from)?;
+        Ok(term)
     }
 }

@@ -159,6 +159,26 @@ impl Printer<'_> {
         if is_needed { spell_out(term, &is_worded_chain) } else { term.clone() }
     }
 
+    /// About how much memory it takes to spell out the numerals of a term that are not printed as
+    /// numerals. A short term may have no end of them.
+    pub fn memory_for_chains(&self, term: &Term) -> usize {
+        let rules = self.scope.globals.notation().rules();
+        if self.limit < usize::MAX || rules.iter().all(|rule| rule.shape != Shape::Numerals) {
+            return 0;
+        }
+        let memory = |(part, _): (&Term, u32)| {
+            let Kind::Chain(link, count, ..) = part.kind() else { return None };
+            let core = part.links()?.2.operation().map(|(symbol, _)| symbol);
+            let per_link = match self.notation_for(*link) {
+                Some(rule) if rule.shape != Shape::Numerals => 2 * Term::BYTES,
+                Some(rule) if rule.zero == core => 0,
+                _ => 2 * (self.scope.name(*link).as_str().len() + "()".len()),
+            };
+            Some(per_link.saturating_mul(MOST_LINKS.min(*count) as usize))
+        };
+        term.subterms().filter_map(memory).fold(0, usize::saturating_add)
+    }
+
     fn is_coercion(&self, symbol: Symbol) -> bool {
         self.notation && self.coerces && self.scope.globals.notation().coercion() == Some(symbol)
     }

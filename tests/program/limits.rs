@@ -108,6 +108,18 @@ fn loops_end_and_the_session_goes_on() {
 }
 
 #[test]
+fn a_result_that_is_too_large_to_print_is_an_error() {
+    let double = "destructor double () [n : Tm(ℕ)] (t : Tm(ℕ)) : Tm(ℕ)
+        constructor both () (t : Tm(ℕ), u : Tm(ℕ)) : Tm(ℕ)
+        equation double(0, t) --> t
+        equation double(S(n), t) --> double(n, both(t, t))";
+    for text in ["double(60, 0)", ":set notation off\ndouble(10, 1000000)"] {
+        let outcome = Home::new().run(&["--memory=50"], format!("{double}\n{text}\nevaluate 0"));
+        assert_eq!(outcome.exits(1, "memory").out.lines().last(), Some("0"));
+    }
+}
+
+#[test]
 fn a_sort_of_exponential_size_is_never_unfolded() {
     let level = |i: usize| {
         format!(
