@@ -76,6 +76,13 @@ pub fn is_plainly_confluent(theory: &ValidTheory, budget: &Budget) -> Result<boo
     Ok(proved == Some(true))
 }
 
+/// Whether termination is refuted with about as little work.
+pub fn plainly_loops(theory: &ValidTheory, budget: &Budget) -> Result<bool, Limit> {
+    let fuel = &Fuel::new(budget, 3 * GLANCE);
+    let verdict = fuel.attempt(3 * GLANCE, || System::of(theory, fuel)?.termination(fuel))?;
+    Ok(matches!(verdict, Some(Termination::Refuted(_))))
+}
+
 /// A loop that a few steps from the right side of an equation show.
 pub fn plain_loop<'t>(
     theory: &'t ValidTheory,

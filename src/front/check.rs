@@ -16,6 +16,9 @@ use crate::session::summary::{assumptions, census};
 use crate::session::workspace::{Origin, Workspace};
 use crate::session::{Conditions, Output, verdicts};
 
+const LOOPS: &str = "the equations loop, so a verdict may be wrong although their pairs join \
+                     (`--validity` shows the loop)";
+
 /// The flags of `check`.
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -73,7 +76,11 @@ fn check_file(
         true => run.verdicts(&source, is_whole, total),
         false => Vec::new(),
     };
-    let is_confluent = !has_summary || run.rejected || run.is_confluent(&verdicts);
+    let caveat = match !has_summary || run.rejected || run.is_confluent(&verdicts) {
+        true => String::new(),
+        false if run.has_pairs_and_loops() => format!("; {RESTS_ON_CONFLUENCE}; {LOOPS}"),
+        false => format!("; {RESTS_ON_CONFLUENCE}"),
+    };
     let (rejected, errors) = (run.rejected, run.errors);
 
     match (validity, streams.json) {
@@ -89,7 +96,6 @@ fn check_file(
         format!("accepted: {}", census(&workspace.theory))
     };
     let assumptions = assumptions(&workspace.theory).filter(|_| !rejected);
-    let caveat = if is_confluent { String::new() } else { format!("; {RESTS_ON_CONFLUENCE}") };
     if has_summary {
         let ending = if assumptions.is_none() { &caveat } else { "" };
         streams.say(&format!("{}: {verdict}{ending}", source.name));

@@ -65,6 +65,13 @@ impl Run<'_> {
         }
     }
 
+    /// Whether there are critical pairs, and a loop that leaves their joining no proof of anything.
+    pub fn has_pairs_and_loops(&self) -> bool {
+        let theory = &self.workspace.theory;
+        theory.critical_pairs().next().is_some()
+            && analysis::plainly_loops(theory, &self.conditions.budget()) == Ok(true)
+    }
+
     /// Warns if the newest equation plainly loops. No bundled one does.
     pub(super) fn warn_of_loop(&mut self, source: &Rc<Source>, span: Span, budget: &Budget) {
         let theory = &self.workspace.theory;

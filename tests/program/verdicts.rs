@@ -51,6 +51,18 @@ fn the_last_line_says_when_it_rests_on_confluence() {
 }
 
 #[test]
+fn the_last_line_says_when_pairs_join_only_among_rules_that_loop() {
+    let last = |source: &str| Home::new().run(&["check", "-"], source).accepted();
+    let functions = "import mltt
+        notation coercion := Tm
+        function next (n : ℕ) : ℕ | next(0) --> 1 | next(S(n)) --> S(next(n)) end
+        function v (n : ℕ) : ℕ | v(0) --> 1 | v(S(n)) --> 1 end
+        function g (n : ℕ) : ℕ | g(0) --> 0 | g(S(n)) --> v(g(n)) end\n";
+    assert!(last(&format!("{functions}equation v(g(n)) --> g(next(n))")).contains("loop"));
+    assert!(!last(&format!("{functions}equation v(g(n)) --> 1")).contains("loop"));
+}
+
+#[test]
 fn part_of_a_theory_proves_nothing() {
     let source = format!("{PLUS}equation plus(a, z) --> plus(unbound, z)");
     let outcome = Home::new().run(&["check", "--json", "--validity", "-"], source).exits(1, "");
