@@ -18,16 +18,17 @@ pub struct Shared {
     variables: Vec<Option<Term>>,
     constants: Vec<Option<Term>>,
     /// Operations and abstractions, by a hash of the addresses of their parts.
-    recent: Box<[Slot; 1 << RECENT]>,
+    recent: Box<[Option<Term>; 1 << RECENT]>,
+    /// More bits of each hash, so that a term that has left the processor's cache is not looked at.
+    /// In one table with the terms, they would make the allocator touch another huge page.
+    hashes: Box<[u32; 1 << RECENT]>,
 }
-
-/// With the hash beside it, a term that is no longer in the processor's cache is not looked at.
-type Slot = Option<(u64, Term)>;
 
 impl Default for Shared {
     fn default() -> Shared {
         let recent = Box::new([const { None }; 1 << RECENT]);
-        Shared { variables: Vec::new(), constants: Vec::new(), recent }
+        let hashes = Box::new([0; 1 << RECENT]);
+        Shared { variables: Vec::new(), constants: Vec::new(), recent, hashes }
     }
 }
 
@@ -44,51 +45,53 @@ impl Shared {
 
     #[inline(always)]
     pub(super) fn operation(&mut self, symbol: Symbol, args: impl Arguments) -> Term {
-        let (hash, slot) = self.slot(symbol.number(), args.as_ref());
+        let (is_likely, slot) = self.slot(symbol.number(), args.as_ref());
         match slot {
             // After a `fail`, the number of a symbol may be another's, with other arguments.
-            Some((known, term))
-                if *known == hash
+            Some(term)
+                if is_likely
                     && let Kind::Op(head, parts) = term.kind()
                     && *head == symbol
                     && are_same(parts, args.as_ref()) =>
             {
                 term.clone()
             }
-            _ => remember(slot, hash, || Term::applied(symbol, args, Span::NONE)),
+            _ => remember(slot, || Term::applied(symbol, args, Span::NONE)),
         }
     }
 
     #[inline(always)]
     pub(super) fn abstraction(&mut self, name: Name, body: Term) -> Term {
-        let (hash, slot) = self.slot(name.number(), std::slice::from_ref(&body));
+        let (is_likely, slot) = self.slot(name.number(), std::slice::from_ref(&body));
         match slot {
-            Some((known, term))
-                if *known == hash
+            Some(term)
+                if is_likely
                     && let Kind::Bind { name: bound, body: part } = term.kind()
                     && *bound == name
                     && part.is(&body) =>
             {
                 term.clone()
             }
-            _ => remember(slot, hash, || Term::new(Kind::Bind { name, body }, Span::NONE)),
+            _ => remember(slot, || Term::new(Kind::Bind { name, body }, Span::NONE)),
         }
     }
 
+    /// Whether the slot for a term is likely to hold it already, and that slot.
     #[inline(always)]
-    fn slot(&mut self, former: usize, parts: &[Term]) -> (u64, &mut Slot) {
+    fn slot(&mut self, former: usize, parts: &[Term]) -> (bool, &mut Option<Term>) {
         let mix = |key: u64, part: &Term| {
             key.wrapping_add(part.address() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
         let hash = parts.iter().fold(former as u64, mix);
-        (hash, &mut self.recent[(hash >> (u64::BITS - RECENT)) as usize])
+        let at = (hash >> (u64::BITS - RECENT)) as usize;
+        (std::mem::replace(&mut self.hashes[at], hash as u32) == hash as u32, &mut self.recent[at])
     }
 }
 
 #[inline(never)]
-fn remember(slot: &mut Slot, hash: u64, make: impl FnOnce() -> Term) -> Term {
+fn remember(slot: &mut Option<Term>, make: impl FnOnce() -> Term) -> Term {
     let term = make();
-    *slot = Some((hash, term.clone()));
+    *slot = Some(term.clone());
     term
 }
 
