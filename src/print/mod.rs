@@ -1,5 +1,6 @@
 //! Core terms back to text that reads back as the same term.
 
+mod chains;
 mod declaration;
 mod equality;
 mod highlight;

@@ -8,10 +8,11 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::Printer;
+use super::chains::MOST_LINKS;
 use super::layout::{Layout, MARKED, Printed};
 use super::names::Renamer;
+use crate::base::Name;
 use crate::base::text::{clip, visible};
-use crate::base::{Name, deep};
 use crate::core::{Index, Kind, Symbol, Term};
 use crate::syntax::Lexicon;
 use crate::syntax::notation::{APPLICATION, Associativity, Precedence, Rule, Shape};
@@ -30,8 +31,6 @@ const ATOM: Precedence = APPLICATION + 1;
 /// The most names in `(x y : A)`, and the most nodes of a domain that they share.
 const MAX_GROUP: usize = 8;
 const MAX_SHARED_DOMAIN: usize = 50;
-/// The most links of a chain that are spelt out. Only a numeral can be longer within the budget.
-const MOST_LINKS: u64 = 1 << 26;
 
 #[derive(Clone, Copy)]
 enum Piece<'t> {
@@ -130,53 +129,6 @@ impl Printer<'_> {
         let is_notated = |rule: &Rule| rule.symbol == symbol || rule.zero == Some(symbol);
         let is_plain = !notation.rules().iter().any(is_notated) && !notation.is_word(name);
         (is_plain && rule.explicit().len() == rule.arity()).then(|| self.spell(name))
-    }
-
-    /// The term with its chains spelt out, where their symbol is written with a word of notation.
-    fn unchain(&self, term: &Term) -> Term {
-        let notation = self.scope.globals.notation();
-        let is_worded = |symbol: Symbol| {
-            self.notation_for(symbol).is_some_and(|rule| rule.shape != Shape::Numerals)
-                || notation.is_word(self.scope.name(symbol))
-        };
-        let is_worded_chain =
-            |term: &Term| matches!(term.kind(), Kind::Chain(symbol, ..) if is_worded(*symbol));
-        fn spell_out(term: &Term, is_due: &impl Fn(&Term) -> bool) -> Term {
-            let term = deep(|| term.map(|part, _| spell_out(part, is_due)));
-            match term.kind() {
-                Kind::Chain(symbol, links, core, _) if is_due(&term) => {
-                    let (links, core) = match *links {
-                        ..=MOST_LINKS => (*links, core.clone()),
-                        _ => (100, Term::elided()),
-                    };
-                    (0..links).fold(core, |inner, _| Term::unary(*symbol, inner, term.span()))
-                }
-                _ => term,
-            }
-        }
-        let is_needed =
-            !notation.rules().is_empty() && term.subterms().any(|(part, _)| is_worded_chain(part));
-        if is_needed { spell_out(term, &is_worded_chain) } else { term.clone() }
-    }
-
-    /// About how much memory it takes to spell out the numerals of a term that are not printed as
-    /// numerals. A short term may have no end of them.
-    pub fn memory_for_chains(&self, term: &Term) -> usize {
-        let rules = self.scope.globals.notation().rules();
-        if self.limit < usize::MAX || rules.iter().all(|rule| rule.shape != Shape::Numerals) {
-            return 0;
-        }
-        let memory = |(part, _): (&Term, u32)| {
-            let Kind::Chain(link, count, ..) = part.kind() else { return None };
-            let core = part.links()?.2.operation().map(|(symbol, _)| symbol);
-            let per_link = match self.notation_for(*link) {
-                Some(rule) if rule.shape != Shape::Numerals => 2 * Term::BYTES,
-                Some(rule) if rule.zero == core => 0,
-                _ => 2 * (self.scope.name(*link).as_str().len() + "()".len()),
-            };
-            Some(per_link.saturating_mul(MOST_LINKS.min(*count) as usize))
-        };
-        term.subterms().filter_map(memory).fold(0, usize::saturating_add)
     }
 
     fn is_coercion(&self, symbol: Symbol) -> bool {
