@@ -66,6 +66,8 @@ test("a reload keeps the file, the session, the transcript and a half-typed entr
   await expect(it.editor).toHaveText("sort Mine ()");
   await expect(it.transcript).toContainText("defined seven");
   await expect(it.prompt).toHaveText("seven +");
+  // Focus that a script gives may leave the caret at the start.
+  await it.prompt.press("End");
   await expect(await it.enter(" 1")).toHaveText("8 : Tm(ℕ)");
 });
 
